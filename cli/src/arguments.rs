@@ -99,8 +99,7 @@ pub struct By {
 impl By {
     /// Reads the study's data with each symbol's group.
     pub fn data(&self, study: &Study) -> Result<Data> {
-        console::call_the_context_column_by();
-        let data = study.input.read(&study.input.options().context_column(self.by.clone()))?;
+        let data = study.input.read(&study.input.options().by(self.by.clone()))?;
         console::advise(data.advice(&study.options()));
         Ok(data)
     }
@@ -158,35 +157,55 @@ pub struct Results {
 }
 
 impl Results {
-    /// The format that `--json` or the output's name asks for, which must be text, JSON or one of `others`.
-    pub fn format(&self, others: &[Format]) -> Result<Format> {
+    /// The format that `--json` or the output's name asks for, if that is text, JSON or one of `others`.
+    fn asked_format(&self, others: &[Format]) -> Option<Format> {
         let suffix = self.destination.suffix();
         let is_picture = ["png", "pdf", "jpg", "html"].contains(&suffix.as_str());
         match Format::from_suffix(&suffix) {
-            _ if self.json => Ok(Format::Json),
-            Some(format @ (Format::Text | Format::Json)) => Ok(format),
-            Some(format) if others.contains(&format) => Ok(format),
-            None if !is_picture => Ok(Format::Text),
-            _ => bail!(WrongCall(
-                "the output's name asks for a format that this command does not write; its --help lists those that it does"
-            )),
+            _ if self.json => Some(Format::Json),
+            Some(format @ (Format::Text | Format::Json)) => Some(format),
+            Some(format) => others.contains(&format).then_some(format),
+            None => (!is_picture).then_some(Format::Text),
         }
     }
 
-    /// Works out a result, and writes it through `write` in the format asked for.
-    pub fn write_any<T>(
+    /// The same, with a refusal of any other format.
+    pub fn format(&self, others: &[Format]) -> Result<Format> {
+        const UNWRITTEN: &str = "the output's name asks for a format that this command does not write; its --help lists those that it does";
+        Ok(self.asked_format(others).ok_or(WrongCall(UNWRITTEN))?)
+    }
+
+    /// The same, with text for any other. Some commands were released taking any name.
+    pub fn format_or_text(&self, others: &[Format]) -> Format {
+        self.asked_format(others).unwrap_or(Format::Text)
+    }
+
+    /// Works out a result, and writes it as JSON if that is asked for, or else through `write`.
+    pub fn write_by<T: Serialize>(
         &self,
         inputs: &[impl AsRef<Path>],
         work: impl FnOnce() -> Result<T>,
-        write: impl FnOnce(&T, Format, &mut dyn Write) -> ctmax::Result<()>,
+        write: impl FnOnce(&T, &mut dyn Write) -> ctmax::Result<()>,
     ) -> Result<()> {
-        let format = self.format(&[Format::Csv, Format::Bed, Format::BedGraph, Format::Svg])?;
         let output = self.destination.open(inputs)?;
         let result = work()?;
-        output.fill(|out| write(&result, format, out))
+        output.fill(|out| match self.format_or_text(&[]) {
+            Format::Json => ctmax::write_json(&result, out),
+            _ => write(&result, out),
+        })
     }
 
-    /// Works out a result, and writes it for people or as JSON.
+    /// Works out a result, and writes it as JSON or as its `text`.
+    pub fn write_with<T: Serialize>(
+        &self,
+        inputs: &[impl AsRef<Path>],
+        work: impl FnOnce() -> Result<T>,
+        text: impl FnOnce(&T) -> String,
+    ) -> Result<()> {
+        self.write_by(inputs, work, |result, out| Ok(out.write_all(text(result).as_bytes())?))
+    }
+
+    /// Works out a result, and writes it as JSON or as it displays.
     pub fn write<T: Serialize + Display>(
         &self,
         inputs: &[impl AsRef<Path>],
@@ -194,37 +213,10 @@ impl Results {
     ) -> Result<()> {
         self.write_with(inputs, work, T::to_string)
     }
-
-    pub fn write_with<T: Serialize>(
-        &self,
-        inputs: &[impl AsRef<Path>],
-        work: impl FnOnce() -> Result<T>,
-        text: impl FnOnce(&T) -> String,
-    ) -> Result<()> {
-        self.write_by_suffix(inputs, work, |result, _, out| {
-            Ok(out.write_all(text(result).as_bytes())?)
-        })
-    }
-
-    /// Works out a result, and writes it as JSON or through `write`, which is given the output's suffix.
-    pub fn write_by_suffix<T: Serialize>(
-        &self,
-        inputs: &[impl AsRef<Path>],
-        work: impl FnOnce() -> Result<T>,
-        write: impl FnOnce(&T, &str, &mut dyn Write) -> ctmax::Result<()>,
-    ) -> Result<()> {
-        let output = self.destination.open(inputs)?;
-        let result = work()?;
-        let suffix = self.destination.suffix();
-        output.fill(|out| {
-            if self.json || suffix == "json" {
-                ctmax::write_json(&result, out)
-            } else {
-                write(&result, &suffix, out)
-            }
-        })
-    }
 }
+
+/// The formats of results along sequences, besides text and JSON.
+pub const TRACKS: &[Format] = &[Format::Csv, Format::Bed, Format::BedGraph, Format::Svg];
 
 #[derive(clap::Args)]
 pub struct Rows {
@@ -276,9 +268,4 @@ pub fn wants_dot(path: &Path) -> Result<bool> {
             "a picture's name must end in .svg or .dot; convert the SVG for other formats"
         )),
     }
-}
-
-/// The inputs, and a model file beside them, none of which an output may replace.
-pub fn with_model<'a>(inputs: &'a [PathBuf], model: &'a Option<PathBuf>) -> Vec<&'a PathBuf> {
-    inputs.iter().chain(model).collect()
 }

@@ -8,7 +8,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::progress;
 
 static QUIET: AtomicBool = AtomicBool::new(false);
-static CALLED_BY: AtomicBool = AtomicBool::new(false);
 
 pub fn set_quiet(quiet: bool) {
     QUIET.store(quiet, Ordering::Relaxed);
@@ -44,16 +43,11 @@ pub fn advise(advice: Option<String>) {
     }
 }
 
-/// For the commands in which `--by` names the library's context column.
-pub fn call_the_context_column_by() {
-    CALLED_BY.store(true, Ordering::Relaxed);
-}
-
 /// The flag for one of the library's options, and perhaps a value for it.
 pub fn flag(option: &str, value: Option<&str>) -> String {
     let flag = match option {
         "kind" => "--as".to_owned(),
-        "context_column" if CALLED_BY.load(Ordering::Relaxed) => "--by".to_owned(),
+
         "count" | "length" => "-n".to_owned(),
         _ => format!("--{}", option.replace('_', "-")),
     };

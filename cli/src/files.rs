@@ -8,7 +8,6 @@ use anyhow::{Context, Result, anyhow, bail};
 use ctmax::SharedModel;
 use ctmax::archive::Decoder;
 
-use crate::arguments::with_model;
 use crate::console::{self, WrongCall};
 use crate::output::{Output, is_dash};
 use crate::progress;
@@ -133,6 +132,11 @@ impl Read for Source {
 
 pub fn name(path: &Path) -> String {
     if is_dash(path) { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// The inputs, and a model file beside them, none of which an output may replace.
+pub fn with_model<'a>(inputs: &'a [PathBuf], model: &'a Option<PathBuf>) -> Vec<&'a PathBuf> {
+    inputs.iter().chain(model).collect()
 }
 
 /// Does `job` for each path, going on past those that fail.

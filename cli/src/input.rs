@@ -1,9 +1,12 @@
-//! The flags that say how files become sequences.
+//! The flags that say how files become sequences. Each is made from its option's declaration.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
-use ctmax::{Bins, Data, Kind, ReadOptions};
+use clap::builder::{BoolishValueParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use ctmax::front_end::{self, Declared, Form, READING_OPTIONS, Value};
+use ctmax::{Data, ReadOptions};
 
 use crate::console;
 
@@ -13,79 +16,13 @@ pub struct Input {
     /// Files, compressed or not; - is standard input
     #[arg(value_name = "INPUT", required = true)]
     pub paths: Vec<PathBuf>,
-    /// How to read them: symbols, text, tokens, paths, csv, xes, spmf, fasta, genbank, bytes or bits [default: detected]
-    #[arg(long = "as", value_name = "KIND")]
-    kind: Option<Kind>,
-    /// The symbols and their order, split at commas or else into characters [default: those seen, sorted]
-    #[arg(long, value_name = "SYMBOLS", allow_hyphen_values = true)]
-    alphabet: Option<String>,
-    /// What came before each sequence, oldest first [default: its own first symbols, not scored]
-    #[arg(long, value_name = "SYMBOLS", allow_hyphen_values = true)]
-    past: Option<String>,
-    /// A table's column of symbols, by name or by number from 1
-    #[arg(long)]
-    column: Option<String>,
-    /// Make a sequence of each row, along these columns; a list with commas works too
-    #[arg(long, value_name = "FIRST:LAST")]
-    columns: Option<String>,
-    /// Make a sequence of each line or cell, cut at SEP; '' cuts nothing [default: > is detected]
-    #[arg(long, value_name = "SEP", allow_hyphen_values = true)]
-    split: Option<String>,
-    /// Make a sequence for each value in this column
-    #[arg(long, value_name = "COLUMN")]
-    group: Option<String>,
-    /// Sort each sequence's rows by this column of numbers or times
-    #[arg(long, value_name = "COLUMN")]
-    order_by: Option<String>,
-    /// Whether dates such as 01/02/2024 give the day or the month first [default: detected]
-    #[arg(long, value_name = "dmy|mdy", requires = "order_by")]
-    date_order: Option<String>,
-    /// Count each sequence as many times as this column says
-    #[arg(long, value_name = "COLUMN")]
-    weight: Option<String>,
-    /// Name sequences by this column, or the positions of a table that is one sequence
-    #[arg(long, value_name = "COLUMN")]
-    name: Option<String>,
-    /// Whether a table's first row names its columns [default: detected]
-    #[arg(long, value_name = "yes|no", num_args = 0..=1, require_equals = true, default_missing_value = "yes", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
-    header: Option<bool>,
-    /// The character between a table's cells, or tab [default: detected]
-    #[arg(long, value_name = "CHAR", allow_hyphen_values = true)]
-    separator: Option<String>,
-    /// A workbook's sheet, by name or by number from 1 [default: the first]
-    #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
-    /// Make a sequence of each line
-    #[arg(long)]
-    each_line: bool,
-    /// The text's encoding, such as windows-1252 or gb18030 [default: UTF-8 or UTF-16]
-    #[arg(long)]
-    encoding: Option<String>,
-    /// Turn numbers into symbols: a number of quantiles, or cut points such as -0.5,0.5
-    #[arg(long, allow_hyphen_values = true)]
-    bins: Option<Bins>,
+    #[command(flatten)]
+    flags: Flags,
 }
 
 impl Input {
     pub fn options(&self) -> ReadOptions {
-        ReadOptions::new()
-            .kind(self.kind)
-            .alphabet(self.alphabet.as_deref().map(ctmax::symbols))
-            .past(self.past.as_deref().map(ctmax::symbols))
-            .column(self.column.clone())
-            .columns(self.columns.clone())
-            .split(self.split.clone())
-            .group(self.group.clone())
-            .order_by(self.order_by.clone())
-            .date_order(self.date_order.clone())
-            .weight(self.weight.clone())
-            .name(self.name.clone())
-            .header(self.header)
-            .separator(self.separator.clone())
-            .sheet(self.sheet.clone())
-            .each_line(self.each_line)
-            .encoding(self.encoding.clone())
-            .bins(self.bins.clone())
+        self.flags.0.clone()
     }
 
     /// Reads the data whole, and says what it read.
@@ -93,5 +30,82 @@ impl Input {
         let data = Data::read(&self.paths, options)?;
         console::note(&data);
         Ok(data)
+    }
+}
+
+struct Flags(ReadOptions);
+
+fn general_options() -> impl Iterator<Item = &'static Declared> {
+    READING_OPTIONS.iter().filter(|option| option.is_general)
+}
+
+fn help(option: &Declared) -> String {
+    let mut help = option.help.trim_end_matches('.').to_owned();
+    if option.form == Form::Symbols {
+        help += "; it is split at commas, or else into characters";
+    }
+    if !option.default.is_empty() {
+        help += &format!(" [default: {}]", option.default);
+    }
+    help
+}
+
+fn flag(option: &Declared) -> Arg {
+    let name = option.name.name();
+    let long = console::flag(name, None).trim_start_matches('-').to_owned();
+    let mut flag = Arg::new(name).long(long).help(help(option));
+    if !option.goes_with.is_empty() {
+        flag = flag.requires(option.goes_with);
+    }
+    // A value is tried at once, so that clap reports a wrong one with its flag.
+    let checked = move |text: &str| {
+        let value = Value::Text(text.to_owned());
+        front_end::set(&mut ReadOptions::new(), name, value.clone()).map(|()| value)
+    };
+    let switch = BoolishValueParser::new().map(Value::Switch);
+    match option.form {
+        Form::Switch => flag.action(ArgAction::SetTrue).value_parser(switch),
+        Form::YesOrNo => flag
+            .value_name(option.value)
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("yes")
+            .value_parser(switch)
+            .hide_possible_values(true),
+        Form::Mark | Form::Symbols | Form::Bins => {
+            flag.value_name(option.value).value_parser(checked).allow_hyphen_values(true)
+        }
+        Form::Text | Form::Column | Form::Columns | Form::Kind => {
+            flag.value_name(option.value).value_parser(checked)
+        }
+    }
+}
+
+impl clap::Args for Flags {
+    fn augment_args(command: Command) -> Command {
+        command.args(general_options().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for Flags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut flags = Self(ReadOptions::new());
+        flags.update_from_arg_matches(matches)?;
+        Ok(flags)
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        for name in general_options().map(|option| option.name.name()) {
+            for value in matches.get_many::<Value>(name).into_iter().flatten() {
+                front_end::set(&mut self.0, name, value.clone()).map_err(|cause| {
+                    clap::Error::raw(clap::error::ErrorKind::InvalidValue, cause)
+                })?;
+            }
+        }
+        Ok(())
     }
 }

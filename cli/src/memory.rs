@@ -15,16 +15,15 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::Context;
-use ctmax_model::memory::{self, Limit, Origin};
+use ctmax::front_end::memory::{self, Limit, Origin};
+
+use crate::signals;
 
 /// A thread touches at most some tens of megabytes in this time, and a look costs microseconds.
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 
 /// The share of a system's limit at which to stop, so as to be ahead of the kernel.
 const SAFE_SHARE: f64 = 0.95;
-
-/// Enough for a thread that only waits and cleans up. The default 2 MiB would count against a ulimit.
-const SMALL_STACK: usize = 128 << 10;
 
 const ADVICE: &str = "use less input, a lower --depth, or a smaller --block-size";
 
@@ -41,16 +40,11 @@ pub fn enforce(chosen: Option<u64>) -> anyhow::Result<()> {
     }
     if let Some(limit) = memory::limit() {
         let message = refusal(limit);
-        small_thread()
+        signals::small_thread()
             .spawn(move || watch(limit, &message))
             .context("cannot start a thread; raise the limit on memory or on processes")?;
     }
     Ok(())
-}
-
-/// A builder for a thread that does next to nothing.
-pub fn small_thread() -> thread::Builder {
-    thread::Builder::new().stack_size(SMALL_STACK)
 }
 
 fn refusal(limit: Limit) -> String {
@@ -93,7 +87,7 @@ fn refuse(message: &str) -> ! {
     }
     let _speaking = SPEAKER.lock();
     say_unlocked(message);
-    crate::signals::abandon()
+    signals::abandon()
 }
 
 /// Writes to standard error without its lock, which a thread that waits in [`refuse`] may hold.

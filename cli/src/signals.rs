@@ -3,6 +3,14 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+/// Enough for a thread that only waits and cleans up. The default 2 MiB would count against a ulimit.
+const SMALL_STACK: usize = 128 << 10;
+
+/// A builder for a thread that does next to nothing.
+pub fn small_thread() -> std::thread::Builder {
+    std::thread::Builder::new().stack_size(SMALL_STACK)
+}
+
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// The temporary files. Holding the list holds off the clean-up, so a file is made and listed as one step.
@@ -44,7 +52,7 @@ pub fn watch() -> std::io::Result<()> {
     let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ];
     let heeded = fatal.into_iter().filter(|&signal| !is_ignored(signal));
     let mut signals = signal_hook::iterator::Signals::new(heeded)?;
-    crate::memory::small_thread().spawn(move || {
+    small_thread().spawn(move || {
         // A file that grows too large also fails its write, which makes a better message.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             let paths = unfinished();

@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use ctmax::CompareOptions;
 
-use crate::arguments::{Results, Study, with_model};
+use crate::arguments::{Results, Study};
+use crate::files::with_model;
 
 /// Compare one-pass and two-pass code lengths
 #[derive(clap::Args)]

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use ctmax::{Data, PredictOptions, Prediction, Train};
+use ctmax::{Data, Format, PredictOptions, Prediction, Train};
 
 use crate::arguments::{Results, Study};
 use crate::console::{self, WrongCall};
@@ -45,11 +45,12 @@ impl Args {
             self.predict()?.to_string().lines().for_each(console::note);
             return Ok(());
         }
-        self.results.write_by_suffix(
+        let format = self.results.format_or_text(&[Format::Csv]);
+        self.results.write_by(
             &self.inputs(),
             || self.predict(),
-            |prediction, suffix, out| {
-                if self.per_sequence && suffix == "csv" {
+            |prediction, out| {
+                if self.per_sequence && format == Format::Csv {
                     prediction.write_csv(out)
                 } else {
                     Ok(write!(out, "{prediction}")?)

@@ -2,8 +2,9 @@ use std::path::PathBuf;
 
 use ctmax::ScanOptions;
 
-use crate::arguments::{Results, Study, read_model, with_model};
+use crate::arguments::{Results, Study, TRACKS, read_model};
 use crate::console;
+use crate::files::with_model;
 
 /// Measure bits a symbol in windows along each sequence
 #[derive(clap::Args)]
@@ -28,6 +29,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> anyhow::Result<()> {
+        let format = self.results.format(TRACKS)?;
         let input = &self.study.input;
         let work = || {
             let model = self.model.as_deref().map(read_model).transpose()?;
@@ -38,6 +40,6 @@ impl Args {
             Ok(scan)
         };
         let inputs = with_model(&input.paths, &self.model);
-        self.results.write_any(&inputs, work, |scan, format, out| scan.write(format, out))
+        self.results.write_by(&inputs, work, |scan, out| scan.write(format, out))
     }
 }

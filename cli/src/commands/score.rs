@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use anyhow::Context;
 use ctmax::Model;
 
-use crate::arguments::{Results, Rows, Study, with_model};
+use crate::arguments::{Results, Rows, Study};
+use crate::files::with_model;
 
 /// Give the code length and posterior of a tree of your own
 #[derive(clap::Args)]

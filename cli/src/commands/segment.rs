@@ -1,6 +1,6 @@
 use ctmax::{Format, SegmentOptions};
 
-use crate::arguments::{Results, Study};
+use crate::arguments::{Results, Study, TRACKS};
 use crate::console;
 
 /// Find the change points, with their exact posterior
@@ -31,7 +31,8 @@ impl Args {
             .resolution(self.resolution)
             .min_length(self.min_length);
         let work = || Ok(ctmax::segment(&self.study.data()?, &self.study.options(), &choices)?);
-        self.results.write_any(&self.study.input.paths, work, |found, format, out| {
+        let format = self.results.format(TRACKS)?;
+        self.results.write_by(&self.study.input.paths, work, |found, out| {
             // These formats have no room to say how exact they are.
             if matches!(format, Format::Bed | Format::BedGraph) {
                 console::note(found.summary());

@@ -15,6 +15,6 @@ pub use archive::{BlockInfo, BlockModel, Reader, Writer};
 pub use options::{MEMORY_LIMIT, Method, Options};
 
 /// The error for a payload that no encoder could have written.
-fn damaged(what: &str) -> ctmax_model::Error {
-    ctmax_model::error!(Archive, "the archive is damaged: {what}; restore it from another copy")
+fn damaged(what: &str) -> ctmax_host::Error {
+    ctmax_host::error!(Archive, "the archive is damaged: {what}; restore it from another copy")
 }

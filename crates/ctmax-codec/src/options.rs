@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use ctmax_model::{Error, Estimator, Prior, Result, bail, escape, option};
+use ctmax_host::{Error, Result, bail, option};
+use ctmax_model::{Estimator, Prior, escape};
 
 /// What a decoder may allocate unless it is told otherwise. No block that we write needs more.
 pub const MEMORY_LIMIT: u64 = 2 << 30;

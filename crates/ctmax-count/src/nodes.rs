@@ -1,6 +1,7 @@
 //! The counts as a tree, whichever layout holds them.
 
-use ctmax_model::{Result, SymbolCount};
+use ctmax_host::Result;
+use ctmax_model::SymbolCount;
 
 use crate::dense::Table;
 use crate::packed::Packed;

@@ -5,7 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use ctmax_model::{Result, Run, Scored, SymbolCount, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Run, Scored, SymbolCount};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Class {

@@ -1,6 +1,7 @@
 //! Rows whose whole context and code fit one 64-bit key.
 
-use ctmax_model::{Result, Scored};
+use ctmax_host::Result;
+use ctmax_model::Scored;
 
 use crate::observations::Observations;
 use crate::radix::Keys;

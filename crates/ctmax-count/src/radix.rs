@@ -3,7 +3,8 @@
 //! A key has the most recent symbols of its context in its highest bits. One pass deals the keys
 //! into buckets that fit a cache, and threads then sort the buckets.
 
-use ctmax_model::{Result, Scored, Symbol, interrupt, memory, with_symbols};
+use ctmax_host::{Result, interrupt, memory};
+use ctmax_model::{Scored, Symbol, with_symbols};
 use rayon::prelude::*;
 
 use crate::observations::Observations;

@@ -1,6 +1,7 @@
 //! Deep trees: one row for each scored position, sorted by context. A node is a run of rows.
 
-use ctmax_model::{Result, SymbolCount, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::SymbolCount;
 use rayon::prelude::*;
 
 use crate::observations::Observations;

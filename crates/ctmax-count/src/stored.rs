@@ -6,7 +6,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use ctmax_model::{Alphabet, Edges, Error, Result, Run, Scored, Symbols, Unit, check_depth, error};
+use ctmax_host::{Error, Result, error};
+use ctmax_model::{Alphabet, Edges, Run, Scored, Symbols, Unit, check_depth};
 use serde::{Deserialize, Serialize};
 
 use crate::ContextTree;

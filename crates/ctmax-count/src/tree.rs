@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use ctmax_model::{Alphabet, Count, Result, Run, Scored, Unit, advice, bail, memory};
+use ctmax_host::{Result, advice, bail, memory};
+use ctmax_model::{Alphabet, Count, Run, Scored, Unit};
 
 use crate::dense::Table;
 use crate::nodes::{Layout, Nodes};

@@ -7,12 +7,15 @@ use crate::labels::clipped;
 use crate::markup;
 use crate::palette::{Look, Palette, Texture};
 
-pub(crate) const INK: &str = "#222";
-pub(crate) const FAINT: &str = "#666";
-pub(crate) const MARGIN: f64 = 16.0;
+/// The colour of text.
+pub const INK: &str = "#222";
+/// The colour of headings and notes.
+pub const FAINT: &str = "#666";
+/// The room around a picture.
+pub const MARGIN: f64 = 16.0;
 
 /// The height of a line of text or of a row, and of a bar in a row.
-pub(crate) const ROW: f64 = 20.0;
+pub const ROW: f64 = 20.0;
 const BAR_HEIGHT: f64 = 15.0;
 
 /// The advance of one column of 13-pixel monospaced type, and how far its middle is above its baseline.
@@ -25,30 +28,39 @@ const TEXTURES: &str = "<defs>\
 <pattern id=\"dots\" width=\"5\" height=\"5\" patternUnits=\"userSpaceOnUse\">\
 <circle cx=\"2.5\" cy=\"2.5\" r=\"1\" opacity=\"0.55\"/></pattern></defs>";
 
-pub(crate) fn text_width(text: &str) -> f64 {
+/// How wide some text is when drawn.
+pub fn text_width(text: &str) -> f64 {
     text.width() as f64 * GLYPH
 }
 
 /// A place on the canvas. Text and bars are centred on its height.
 #[derive(Clone, Copy)]
-pub(crate) struct Point {
+pub struct Point {
+    /// From the left.
     pub x: f64,
+    /// From the top.
     pub y: f64,
 }
 
-pub(crate) fn at(x: f64, y: f64) -> Point {
+/// The place at these coordinates.
+pub fn at(x: f64, y: f64) -> Point {
     Point { x, y }
 }
 
+/// Which part of a text lies at its place.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Anchor {
+pub enum Anchor {
+    /// Its left end.
     Start,
+    /// Its middle.
     Middle,
+    /// Its right end.
     End,
 }
 
+/// A picture that is being drawn. It grows to hold what is put on it.
 #[derive(Default)]
-pub(crate) struct Canvas {
+pub struct Canvas {
     body: String,
     /// How far what is drawn reaches.
     right: f64,
@@ -61,6 +73,7 @@ impl Canvas {
         self.bottom = self.bottom.max(y);
     }
 
+    /// Adds a line of text.
     pub fn text(&mut self, Point { x, y }: Point, anchor: Anchor, colour: &str, text: &str) {
         if text.is_empty() {
             return;
@@ -78,6 +91,7 @@ impl Canvas {
         );
     }
 
+    /// Adds a heading.
     pub fn bold(&mut self, from: Point, text: &str) {
         self.shape("<g font-weight=\"bold\">");
         self.text(from, Anchor::Start, INK, text);
@@ -90,6 +104,7 @@ impl Canvas {
         self.body += "\n";
     }
 
+    /// Adds an SVG path, with these attributes.
     pub fn line(&mut self, path: &str, style: &str) {
         self.shape(&format!("<path d=\"{path}\" fill=\"none\" {style}/>"));
     }

@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::ops::Range;
 
-use ctmax_model::{Result, error};
+use ctmax_host::{Result, error};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 

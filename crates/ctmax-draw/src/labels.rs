@@ -3,7 +3,7 @@
 use ctmax_model::Alphabet;
 
 /// Alphabets up to this size get a column for each symbol.
-pub(crate) const FEW_SYMBOLS: usize = 8;
+pub const FEW_SYMBOLS: usize = 8;
 
 /// The most characters for a symbol where many stand side by side, and for a context.
 const SYMBOL_WIDTH: usize = 22;
@@ -14,7 +14,7 @@ const LONG_CONTEXT: usize = 16;
 const LONG_RUN: usize = 4;
 
 /// A label that fits a narrow column: its start, if it is long.
-pub(crate) fn clipped(label: &str) -> String {
+pub fn clipped(label: &str) -> String {
     if label.chars().count() <= SYMBOL_WIDTH {
         return label.to_owned();
     }
@@ -22,7 +22,7 @@ pub(crate) fn clipped(label: &str) -> String {
 }
 
 /// A context that fits a column: its most recent part, if it is long.
-pub(crate) fn short_label(alphabet: &Alphabet, context: &[u32]) -> String {
+pub fn short_label(alphabet: &Alphabet, context: &[u32]) -> String {
     let label = if context.len() <= LONG_CONTEXT {
         alphabet.context_label(context)
     } else {
@@ -48,7 +48,7 @@ fn with_powers(alphabet: &Alphabet, context: &[u32]) -> String {
 }
 
 /// The most probable symbols, best first. Those tied with the least probable of all say nothing.
-pub(crate) fn ranked(probabilities: &[f64], most: usize) -> Vec<(u32, f64)> {
+pub fn ranked(probabilities: &[f64], most: usize) -> Vec<(u32, f64)> {
     let least = probabilities.iter().copied().fold(1.0, f64::min);
     let says_something = |&(_, chance): &(u32, f64)| probabilities.len() <= most || chance > least;
     let mut ranked =
@@ -59,7 +59,7 @@ pub(crate) fn ranked(probabilities: &[f64], most: usize) -> Vec<(u32, f64)> {
 }
 
 /// A distribution in a few words: all of it for a small alphabet, and otherwise its likeliest symbols.
-pub(crate) fn likeliest(alphabet: &Alphabet, probabilities: &[f64]) -> String {
+pub fn likeliest(alphabet: &Alphabet, probabilities: &[f64]) -> String {
     const NAMED: usize = 4;
     let probabilities = &probabilities[..probabilities.len().min(alphabet.outcomes())];
     let shown = if alphabet.outcomes() <= FEW_SYMBOLS {
@@ -72,7 +72,7 @@ pub(crate) fn likeliest(alphabet: &Alphabet, probabilities: &[f64]) -> String {
 }
 
 /// A probability as a percentage, with a decimal where it is small or nearly whole.
-pub(crate) fn percent(probability: f64) -> String {
+pub fn percent(probability: f64) -> String {
     let percent = 100.0 * probability;
     if (9.95..99.0).contains(&percent) {
         format!("{percent:.0}%")

@@ -1,31 +1,31 @@
-//! Internal to `ctmax`, with no stable API: results → text, CSV, DOT, SVG and HTML.
+//! Internal to `ctmax`, with no stable API: trees, tables and curves → text, CSV, DOT, SVG and HTML.
 //!
-//! `results` has a module for each result. The rest are the parts that they share.
+//! It only renders. What each result shows is decided in `ctmax`'s `results`.
 //!
 //! Symbols come from users' files. They enter through `Alphabet::label`, which spells out control
 //! characters, and each format escapes its own markup as it writes.
 
-mod canvas;
-mod curve;
-mod difference;
+pub mod canvas;
+pub mod curve;
+pub mod difference;
 mod dot;
 mod fold;
-mod labels;
-mod numbers;
+pub mod labels;
+pub mod numbers;
 mod outline;
-mod page;
-mod palette;
+pub mod page;
+pub mod palette;
 mod picture;
-pub mod results;
-mod spreadsheet;
+pub mod spreadsheet;
 mod svg;
 mod table;
 mod text;
-mod track;
+pub mod track;
 mod tree;
 
 pub use picture::Picture;
-use table::Table;
+pub use table::Table;
+pub use tree::Tree;
 
 /// Text as it must be written in XML or HTML.
 fn markup(text: &str) -> String {

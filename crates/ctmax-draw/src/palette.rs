@@ -24,10 +24,11 @@ pub(crate) enum Texture {
     Dots,
 }
 
+/// A colour, and a texture over it.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Look {
-    pub colour: &'static str,
-    pub texture: Texture,
+pub struct Look {
+    pub(crate) colour: &'static str,
+    pub(crate) texture: Texture,
 }
 
 impl Look {
@@ -56,13 +57,13 @@ impl Look {
 }
 
 /// The looks of one picture's symbols.
-pub(crate) struct Palette {
+pub struct Palette {
     /// The outcomes in the order that legends and bars follow, with the end last.
     order: Vec<(u32, Look)>,
 }
 
 /// A part of a bar: its symbol, its look, and its share of the bar.
-pub(crate) type Part = (u32, Look, f64);
+pub type Part = (u32, Look, f64);
 
 impl Palette {
     /// The palette for symbols that occur so often. A small alphabet keeps its own order.
@@ -90,6 +91,7 @@ impl Palette {
         legend
     }
 
+    /// One symbol's look.
     pub fn look(&self, symbol: u32) -> Look {
         self.order.iter().find(|entry| entry.0 == symbol).map_or(Look::OTHER, |entry| entry.1)
     }

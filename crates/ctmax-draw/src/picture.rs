@@ -1,6 +1,5 @@
 //! A model → a small graph that every format can draw.
 
-use ctmax_classes::sparse::SparseTree;
 use ctmax_model::{Alphabet, Model, Unit};
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -8,7 +7,7 @@ use crate::fold;
 use crate::labels::{FEW_SYMBOLS, clipped, short_label};
 use crate::numbers::{amount, counted};
 use crate::palette::Palette;
-use crate::tree::{Full, Sparse, Tree};
+use crate::tree::{Full, Tree};
 
 /// A drawn node. It may stand for several siblings that are folded together.
 #[derive(Default)]
@@ -70,12 +69,8 @@ impl Picture {
         Self::new(&Full::new(model), model.alphabet(), model.unit(), rows)
     }
 
-    /// A sparse tree in about `rows` rows.
-    pub fn of_sparse(tree: &SparseTree, rows: usize) -> Self {
-        Self::new(&Sparse::new(tree), &tree.alphabet, Unit::Whole, rows)
-    }
-
-    fn new(tree: &impl Tree, alphabet: &Alphabet, unit: Unit, rows: usize) -> Self {
+    /// Any tree in about `rows` rows.
+    pub fn new(tree: &impl Tree, alphabet: &Alphabet, unit: Unit, rows: usize) -> Self {
         let visits = visits(tree);
         let shown = fold::shown(tree, &visits, rows.max(1), alphabet.size() <= FEW_SYMBOLS);
         let leaves = (0..tree.size()).filter(|&node| tree.children(node).is_empty()).count();

@@ -2,20 +2,22 @@
 
 use std::io::Write;
 
-use ctmax_model::{Error, Result, error, escape};
+use ctmax_host::{Error, Result, error};
+use ctmax_model::escape;
 
 /// A label as a cell. Control characters are spelled out, and what a spreadsheet would run as a
 /// formula gets an apostrophe before it.
-pub(crate) fn text_cell(label: &str) -> String {
+pub fn text_cell(label: &str) -> String {
     let cell = escape(label);
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.len() > 1;
     if is_formula && cell.parse::<f64>().is_err() { format!("'{cell}") } else { cell }
 }
 
 /// Writes rows of cells.
-pub(crate) struct Sheet<W: Write>(csv::Writer<W>);
+pub struct Sheet<W: Write>(csv::Writer<W>);
 
 impl<W: Write> Sheet<W> {
+    /// A sheet that starts with these headings.
     pub fn new(out: W, headings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         let mut sheet = Self::without_headings(out);
         sheet
@@ -23,6 +25,7 @@ impl<W: Write> Sheet<W> {
         Ok(sheet)
     }
 
+    /// A sheet for rows that follow others.
     pub fn without_headings(out: W) -> Self {
         Self(csv::Writer::from_writer(out))
     }
@@ -32,6 +35,7 @@ impl<W: Write> Sheet<W> {
         self.0.serialize(cells).map_err(write_error)
     }
 
+    /// Flushes the rows.
     pub fn finish(mut self) -> Result<()> {
         Ok(self.0.flush()?)
     }

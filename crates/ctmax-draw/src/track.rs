@@ -4,7 +4,8 @@ use std::error::Error;
 use std::io::Write;
 use std::ops::Range;
 
-use ctmax_model::{Result, error, escape};
+use ctmax_host::{Result, error};
+use ctmax_model::escape;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
@@ -16,20 +17,24 @@ const WIDTH: u32 = 1100;
 const PANEL_HEIGHT: u32 = 280;
 
 /// A picture shows the first so many sequences.
-pub(crate) const MOST_PANELS: usize = 12;
+pub const MOST_PANELS: usize = 12;
 
 /// About how many values fit across a panel.
-pub(crate) const COLUMNS: usize = 900;
+pub const COLUMNS: usize = 900;
 
 const SHADE: RGBColor = RGBColor(238, 241, 244);
 
 /// One sequence's panel. Places along it count from 1.
-pub(crate) struct Panel<'a> {
+pub struct Panel<'a> {
+    /// Its title.
     pub name: &'a str,
+    /// The number of positions.
     pub length: u64,
     /// A label for each position, if the user gave some.
     pub labels: Option<&'a [String]>,
+    /// What the heights measure.
     pub quantity: &'a str,
+    /// The heights to show.
     pub heights: Range<f64>,
     /// Unbroken pieces of a curve.
     pub curves: Vec<Vec<(f64, f64)>>,
@@ -40,7 +45,7 @@ pub(crate) struct Panel<'a> {
 }
 
 /// The panels one above another. `sequences` is how many there are in all.
-pub(crate) fn to_svg(panels: &[Panel<'_>], sequences: usize) -> Result<String> {
+pub fn to_svg(panels: &[Panel<'_>], sequences: usize) -> Result<String> {
     let mut svg = String::new();
     draw(&mut svg, panels, sequences)
         .map_err(|cause| error!(Io, "the picture could not be drawn: {cause}"))?;
@@ -127,7 +132,7 @@ impl Panel<'_> {
 }
 
 /// Writes the first three fields of BED, for the positions `start` to `end` counted from 1, and a tab.
-pub(crate) fn write_interval(out: &mut impl Write, name: &str, start: u64, end: u64) -> Result<()> {
+pub fn write_interval(out: &mut impl Write, name: &str, start: u64, end: u64) -> Result<()> {
     // White space would part the field, and these beginnings would make the line a comment or a header.
     let name = escape(name).replace(char::is_whitespace, "_");
     let is_reserved = ["#", "track", "browser"].iter().any(|word| name.starts_with(word));
@@ -136,6 +141,6 @@ pub(crate) fn write_interval(out: &mut impl Write, name: &str, start: u64, end: 
 }
 
 /// A position for people, with its label if it has one.
-pub(crate) fn position_label(position: u64, label: Option<&String>) -> String {
+pub fn position_label(position: u64, label: Option<&String>) -> String {
     label.map_or_else(|| count(position), |label| escape(label))
 }

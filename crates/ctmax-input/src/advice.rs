@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use ctmax_model::{Result, advice, bail, escape};
+use ctmax_host::{Result, advice, bail};
+use ctmax_model::escape;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::values::{TextList, is_one_character, number, paths};

@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use ctmax_model::{Error, Result, Symbols, advice, bail, error, escape};
+use ctmax_host::{Error, Result, advice, bail, error};
+use ctmax_model::{Symbols, escape};
 
 use crate::values::{DecimalMark, TextList, number};
 

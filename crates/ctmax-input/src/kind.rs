@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use ctmax_model::{Error, Result, error, escape};
+use ctmax_host::{Error, Result, error};
+use ctmax_model::escape;
 
 /// How a file divides into symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,11 +6,13 @@
 //! |---|---|
 //! | `file` | Unpacks the bytes and decodes the text, a piece at a time |
 //! | `detect` | Tells the [`Kind`] from the first piece and the file's name |
-//! | `readers` | One reader for each kind finds the records and their symbols |
+//! | `readers` | One reader for each kind finds the records and their symbols. `dispatch` picks it. |
 //! | `collect` | Numbers the symbols, keeps the records, and hands them on |
 //!
 //! Inputs with columns take two more steps inside the third stage: `table` finds their rows, and
 //! `log` groups and sorts those. `values` reads the labels, numbers and times in cells.
+//!
+//! `guess` says what the values of a list in memory stand for, so that all bindings agree.
 //!
 //! The manual's `architecture.md` lists the steps to add a kind of input.
 
@@ -18,24 +20,30 @@ mod advice;
 mod bins;
 mod collect;
 mod detect;
+mod dispatch;
 mod file;
+pub mod guess;
 mod kind;
 mod log;
 mod memory;
 mod options;
 mod readers;
+mod sample;
 mod table;
 mod values;
 
 pub use bins::Bins;
 pub use collect::{Batch, Batching, Spill};
 use collect::{Collector, Sink};
-use ctmax_model::{Alphabet, Result, Sequences, Symbols, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Alphabet, Sequences, Symbols};
+pub use file::lines::for_each_line;
 pub use file::{Progress, Source};
 pub use kind::Kind;
 pub use log::Columns;
-pub use options::Options;
-pub use readers::frame::{Frame, FrameColumn};
+pub use options::{Archives, ColumnList, DECLARED, Declared, Form, Needs, Options, Value};
+pub use readers::frame::{Frame, FrameColumn, FrameTimes};
+pub use table::columns_by_label;
 
 /// What was read, for the user to check.
 #[derive(Clone, Debug, Default)]
@@ -48,6 +56,8 @@ pub struct Summary {
     pub symbols: u64,
     /// Anything that was decided, skipped or converted.
     pub notes: Vec<String>,
+    /// Those of the notes that put the result in doubt, for a front end that shows no others.
+    pub warnings: Vec<String>,
 }
 
 /// The result of reading.
@@ -122,6 +132,9 @@ pub fn from_codes<I: Iterator<Item = Option<usize>>>(
 
 /// Makes sequences from tables that are already in memory.
 pub fn from_frames(frames: &[Frame<'_>], options: &Options) -> Result<Loaded> {
+    options.check_in_memory(Needs::Table)?;
+    // A table in memory has no kind or header to tell.
+    let options = &Options { kind: None, header: None, ..options.clone() };
     options.check()?;
     let mut collector = Collector::new(options, file::unnamed(frames.len()), Sink::Memory)?;
     for (number, frame) in frames.iter().enumerate() {
@@ -149,7 +162,7 @@ fn collect_files<'a, 'b>(
     for (number, &source) in sources.iter().enumerate() {
         collector.begin_input(number)?;
         let outcome = file::open(source, options, &meter, &mut |contents| {
-            readers::read(contents, options, &mut collector)
+            dispatch::read(contents, options, &mut collector)
         });
         outcome.map_err(|error| error.within(ctmax_model::escape(&names[number])))?;
     }

@@ -1,6 +1,6 @@
 //! Refuses input that outgrows memory, before an allocation fails.
 
-use ctmax_model::{Result, memory};
+use ctmax_host::{Result, memory};
 
 const REMEDY: &str = "use a part of the input, or a machine with more memory";
 

@@ -5,7 +5,7 @@ mod common;
 use std::io::Write;
 
 use common::{case, load, load_path, notes, records, refuses, with};
-use ctmax_model::ErrorKind;
+use ctmax_host::ErrorKind;
 
 const WIDE: &str = "columns=m1:m5 weight=w name=id";
 
@@ -22,7 +22,7 @@ fn gzipped(bytes: &[u8]) -> Vec<u8> {
 #[test]
 fn every_packing_is_undone() {
     let expected = records(&load(contents("wide.csv"), &with(WIDE)).unwrap());
-    for suffix in ["xz", "zst", "bz2", "ctm", "zip", "bgz"] {
+    for suffix in ["xz", "zst", "bz2", "zip", "bgz"] {
         let packed = contents(&format!("wide.csv.{suffix}"));
         for form in [packed.clone(), gzipped(&packed)] {
             assert_eq!(records(&load(form, &with(WIDE)).unwrap()), expected, "{suffix}");

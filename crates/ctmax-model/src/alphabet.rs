@@ -1,10 +1,12 @@
 //! Symbols' names, their order, and how to show them safely.
 
+use ctmax_host::{Result, bail, error};
+
 use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::{Edges, Result, bail, error};
+use crate::Edges;
 
 /// The symbols' names, in order. Cloning is cheap.
 #[derive(Clone, Debug)]

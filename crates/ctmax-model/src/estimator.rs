@@ -1,9 +1,11 @@
 //! A leaf's prior over its probabilities, as users name it. `Scorer` does the arithmetic.
 
+use ctmax_host::{Error, Result, bail};
+
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, Result, bail, escape};
+use crate::escape;
 
 /// How a leaf estimates its distribution.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -61,7 +63,10 @@ impl FromStr for Estimator {
 
 fn wrong_gamma(value: &str) -> Error {
     let value = escape(value);
-    crate::error!(Usage, "the estimator's γ is '{value}'; give a number from 0.000001 to 10000")
+    ctmax_host::error!(
+        Usage,
+        "the estimator's γ is '{value}'; give a number from 0.000001 to 10000"
+    )
 }
 
 impl fmt::Display for Estimator {

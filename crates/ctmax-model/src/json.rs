@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
+use ctmax_host::{Result, error};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::ser::Formatter;
 
-use crate::{Result, error, escape};
+use crate::escape;
 
 /// Parses JSON in UTF-8, or in UTF-16 with or without a byte-order mark.
 pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {

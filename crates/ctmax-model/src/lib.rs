@@ -6,14 +6,10 @@
 mod alphabet;
 pub mod bits;
 pub mod document;
-mod error;
 mod estimator;
-mod generate;
-pub mod interrupt;
+mod grouped;
 pub mod json;
-pub mod memory;
 mod model;
-pub mod option;
 mod prior;
 mod prior_table;
 pub mod random;
@@ -28,8 +24,9 @@ mod weight;
 
 pub use alphabet::{Alphabet, escape, split_symbols};
 pub use bits::{Bits, Nats};
-pub use error::{Error, ErrorKind, Result};
+use ctmax_host::{Result, bail};
 pub use estimator::Estimator;
+pub use grouped::Grouped;
 pub use model::{Criterion, Fit, Model, NodeFacts, Parameters, Setting};
 pub use prior::Prior;
 pub use prior_table::{NodePrior, PriorTable};

@@ -1,10 +1,10 @@
 //! A tree model: its shape, what is known about each node, and its scores.
 
+use ctmax_host::{Result, bail};
+
 use std::sync::Arc;
 
-use crate::{
-    Alphabet, Bits, Count, Estimator, Nats, Prior, Result, Scorer, Shape, SymbolCount, Unit, bail,
-};
+use crate::{Alphabet, Bits, Count, Estimator, Nats, Prior, Scorer, Shape, SymbolCount, Unit};
 
 /// What the models of one analysis have in common.
 #[derive(Debug)]

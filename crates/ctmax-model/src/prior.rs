@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
+use ctmax_host::{Error, Result, bail, error};
 use serde::{Deserialize, Serialize};
 
 use crate::document::TypedContext;
-use crate::{Error, Result, bail, error, escape, json};
+use crate::{escape, json};
 
 /// A rule for α, the probability that a node above the greatest depth is a leaf.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,10 +1,12 @@
 //! A prior worked out for one alphabet and depth: what it charges at each node.
 
+use ctmax_host::{Result, bail};
+
 use std::collections::BTreeMap;
 
 use crate::document::TypedContext;
 use crate::shape::reaches_past_edge;
-use crate::{Alphabet, Bits, Prior, Result, bail, check_depth};
+use crate::{Alphabet, Bits, Prior, check_depth};
 
 /// Past this charge for a leaf, rounding in a named node's penalty would rival the data's own bits.
 const MAX_NAMED_BASE: Bits = Bits(1e6);
@@ -97,7 +99,7 @@ impl PriorTable {
         let depth = self.depth();
         for (typed, alpha) in values {
             let context = alphabet.context(&typed.names(alphabet));
-            let context = context.map_err(|error| error.within(crate::option::PRIOR))?;
+            let context = context.map_err(|error| error.within(ctmax_host::option::PRIOR))?;
             let label = alphabet.context_label(&context);
             let length = context.len();
             if length >= depth {

@@ -1,9 +1,11 @@
 //! What is known about each sequence besides its symbols: its name, weight, group and gaps.
 
+use ctmax_host::{Result, bail};
+
 use std::fmt::Display;
 use std::ops::Range;
 
-use crate::{Alphabet, Result, Weight, bail};
+use crate::{Alphabet, Weight};
 
 /// An unbroken stretch of a record. An `N` or a missing value ends one.
 #[derive(Clone, Debug, PartialEq, Eq)]

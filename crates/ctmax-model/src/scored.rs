@@ -17,10 +17,11 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
+use ctmax_host::{Error, Result, advice, bail, memory};
 use serde::{Deserialize, Serialize};
 
-use crate::{Alphabet, Count, Error, Fragment, Record, Result, Sequences, Symbols, Unit};
-use crate::{advice, bail, check_depth, escape, memory};
+use crate::{Alphabet, Count, Fragment, Record, Sequences, Symbols, Unit};
+use crate::{check_depth, escape};
 
 /// How the ends of a sequence are modelled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -400,7 +401,7 @@ impl<'a> Scored<'a> {
 
     /// The error for data in which nothing is scored at `depth`.
     pub fn nothing_left(depth: usize) -> Error {
-        crate::error!(
+        ctmax_host::error!(
             Input,
             "nothing is left to score: no sequence of positive weight has more symbols than the depth, {depth}, and the first {depth} serve as its past; lower {DEPTH} or give {PAST}, or use {}",
             EDGES.set_to("start")

@@ -31,6 +31,15 @@ impl RisingFactorial {
         Self { gamma, ln_gamma: libm::lgamma(gamma), unit, table }
     }
 
+    /// The same function, with its values up to `most` worked out beforehand.
+    #[must_use]
+    pub fn tabulated_to(mut self, most: u64) -> Self {
+        for count in self.table.len() as u64..=most {
+            self.table.push(self.past_the_table(count));
+        }
+        self
+    }
+
     /// Its value at `count`.
     #[inline]
     pub fn log2(&self, count: u64) -> f64 {
@@ -76,7 +85,7 @@ impl Scorer {
                 let floored = totals.iter().map(|&total| total.max(unit.per_symbol()));
                 SymbolCode::huffman(&Vec::from_iter(floored))
             }
-            _ => SymbolCode::balanced(totals.len()),
+            Estimator::Kt | Estimator::Dirichlet(_) => SymbolCode::balanced(totals.len()),
         };
         Self::with_code_in_unit(estimator, code, unit)
     }
@@ -87,7 +96,10 @@ impl Scorer {
     }
 
     fn with_code_in_unit(estimator: Estimator, code: SymbolCode, unit: Unit) -> Self {
-        let sides = if let Estimator::Beta(_) = estimator { 2 } else { code.symbols().len() };
+        let sides = match estimator {
+            Estimator::Beta(_) => 2,
+            Estimator::Kt | Estimator::Dirichlet(_) => code.symbols().len(),
+        };
         let part = RisingFactorial::in_unit(estimator.gamma(), unit);
         let whole = RisingFactorial::in_unit(estimator.gamma() * sides as f64, unit);
         Self { estimator, code, part, whole }
@@ -118,19 +130,26 @@ impl Scorer {
     #[inline]
     pub fn pseudo_counts(&self, decision: Decision) -> [f64; 2] {
         let gamma = self.estimator.gamma();
-        if let Estimator::Beta(_) = self.estimator {
-            return [gamma; 2];
+        match self.estimator {
+            Estimator::Beta(_) => [gamma; 2],
+            Estimator::Kt | Estimator::Dirichlet(_) => {
+                let middle = self.code.middle(decision);
+                [middle - decision.start, decision.end - middle].map(|side| gamma * f64::from(side))
+            }
         }
-        let middle = self.code.middle(decision);
-        [gamma * f64::from(middle - decision.start), gamma * f64::from(decision.end - middle)]
     }
 
     /// −log₂ P_e: the length of any sequence with these counts. Zero counts may be listed.
     #[inline(always)]
     pub fn bits(&self, counts: impl Iterator<Item = SymbolCount>) -> Bits {
-        if let Estimator::Beta(_) = self.estimator {
-            return self.bits_along_code(counts);
+        match self.estimator {
+            Estimator::Beta(_) => self.bits_along_code(counts),
+            Estimator::Kt | Estimator::Dirichlet(_) => self.dirichlet_bits(counts),
         }
+    }
+
+    #[inline(always)]
+    fn dirichlet_bits(&self, counts: impl Iterator<Item = SymbolCount>) -> Bits {
         // This is the innermost loop of selection. A `for` here is not unrolled, and is a third slower.
         let add = |(total, parts), (_, count)| (total + count, parts + self.part.log2(count));
         let (total, parts) = counts.fold((0, 0.0), add);
@@ -159,7 +178,7 @@ impl Scorer {
         let outcomes = &counts[..self.outcomes()];
         let mut probabilities = match self.estimator {
             Estimator::Beta(_) => self.probabilities_along_code(outcomes),
-            _ => self.dirichlet_means(outcomes),
+            Estimator::Kt | Estimator::Dirichlet(_) => self.dirichlet_means(outcomes),
         };
         probabilities.resize(counts.len(), 0.0);
         probabilities

@@ -2,9 +2,11 @@
 //!
 //! Nothing here depends on a model. [`Scored`](crate::Scored) says which symbols a model sees.
 
+use ctmax_host::{Result, bail};
+
 use std::ops::Range;
 
-use crate::{Alphabet, Edges, Record, Records, Result, Symbols, Unit, Weight, bail, escape};
+use crate::{Alphabet, Edges, Record, Records, Symbols, Unit, Weight, escape};
 
 /// Records and their symbols.
 #[derive(Clone, Debug, PartialEq)]

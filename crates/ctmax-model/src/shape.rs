@@ -1,8 +1,10 @@
 //! The structure of a tree model, without its parameters.
 
+use ctmax_host::{Result, bail};
+
 use std::convert::Infallible;
 
-use crate::{Alphabet, MAX_MODEL_NODES, Result, Symbols, bail, check_depth};
+use crate::{Alphabet, MAX_MODEL_NODES, Symbols, check_depth};
 
 /// A full tree: whether each node is split, in preorder with children in alphabet order.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -197,7 +199,7 @@ fn missing_context(
     alphabet: &Alphabet,
     contexts: &[Vec<u32>],
     mut expected: Vec<u32>,
-) -> crate::Error {
+) -> ctmax_host::Error {
     while contexts.iter().any(|leaf| leaf.starts_with(&expected)) {
         expected.push(0);
     }
@@ -206,7 +208,7 @@ fn missing_context(
         Some(edge) => format!(", with '{}' for the start", crate::escape(alphabet.name(edge))),
         None => String::new(),
     };
-    crate::error!(
+    ctmax_host::error!(
         Input,
         "the model is not complete: the context '{label}' is missing; add it as a leaf{spelling}"
     )

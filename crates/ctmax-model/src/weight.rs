@@ -4,9 +4,8 @@
 
 use std::fmt;
 
+use ctmax_host::{Result, bail};
 use serde::{Deserialize, Serialize, Serializer};
-
-use crate::{Result, bail};
 
 const MILLION: u64 = 1_000_000;
 

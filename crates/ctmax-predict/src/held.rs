@@ -4,7 +4,8 @@
 //! the model's leaf, times what that leaf predicts. A [`Selection`] has both for any node. The nodes
 //! that contexts reach are kept here, each with the sum down to it.
 
-use ctmax_model::{Result, Run, Scored};
+use ctmax_host::Result;
+use ctmax_model::{Run, Scored};
 use ctmax_select::{Node, Selection};
 
 use crate::mixture::NEGLIGIBLE;

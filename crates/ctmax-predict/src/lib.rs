@@ -4,7 +4,7 @@
 //!
 //! - [`learning_mixture`] mixes all trees, and learns each symbol once it has predicted it.
 //! - [`HeldMixture`] is that mixture after some training data, and learns no more.
-//! - [`FixedModel`] is one tree with its leaves' probabilities.
+//! - [`Source`] is one fitted model. It also generates sequences, and closes into a machine.
 //!
 //! [`walk`] runs any of them and yields typed [`Step`]s, which [`Totals`] and [`Losses`] add up.
 //!
@@ -12,21 +12,21 @@
 
 pub mod classify;
 pub mod entropy;
-mod fixed;
 mod held;
 mod mixture;
 mod odds;
 mod scaled_odds;
 pub mod scan;
 pub mod segment;
+mod source;
 mod steps;
 mod totals;
 mod wide;
 
-pub use fixed::FixedModel;
 pub use held::HeldMixture;
 pub use mixture::{DecisionMixture, learning_mixture};
 pub use odds::Odds;
+pub use source::Source;
 pub use steps::{Forecasts, Predictor, Step, learn, walk};
 pub use totals::{Loss, Losses, Totals};
 pub use wide::{MAX_EXPONENT, Wide};

@@ -33,8 +33,16 @@ impl ScaledOdds {
         Shares { leaf: odds * split, split }
     }
 
+    /// One node's step of the sequential mixture, given its own probability for the symbol that came
+    /// and its child's. `shares` are its [`ScaledOdds::shares`]. Returns the mixed probability.
     #[inline(always)]
-    pub fn multiply(&mut self, factor: f64) {
+    pub fn learn(&mut self, shares: Shares, estimate: f64, below: f64) -> f64 {
+        self.multiply(estimate / below);
+        shares.mix(estimate, below)
+    }
+
+    #[inline(always)]
+    fn multiply(&mut self, factor: f64) {
         self.value *= factor;
         if self.value > LIMIT {
             self.value /= STEP;

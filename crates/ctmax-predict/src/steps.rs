@@ -1,6 +1,7 @@
 //! Runs a predictor over scored positions, a chunk at a time, and yields a step for each.
 
-use ctmax_model::{Bits, Result, Run, Scored, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::{Bits, Run, Scored};
 
 /// A chunk's distributions take about this many doubles, so that they stay in a core's cache.
 const CHUNK_PROBABILITIES: usize = 1 << 17;

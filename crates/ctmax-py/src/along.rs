@@ -80,8 +80,7 @@ pub fn scan_files(
 ) -> PyResult<(Drawn, Shown)> {
     let choices = choices.options();
     run(py, modelling.threads, move || {
-        let (scan, _) =
-            ctmax::scan_files(&paths, &reading.options()?, &modelling.options()?, &choices)?;
+        let (scan, _) = ctmax::scan_files(&paths, &reading.0, &modelling.options()?, &choices)?;
         drawn(scan)
     })
 }

@@ -63,7 +63,7 @@ impl Counts {
         modelling: Modelling,
     ) -> PyResult<Self> {
         run(py, modelling.threads, move || {
-            ctmax::Counts::read(&paths, &reading.options()?, &modelling.options()?, |_, _| ())
+            ctmax::Counts::read(&paths, &reading.0, &modelling.options()?, |_, _| ())
                 .map(Self::from)
         })
     }

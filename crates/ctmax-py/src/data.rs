@@ -71,6 +71,10 @@ impl Data {
         ctmax::Model::from_json_for(document, &self.0).map(Model::from).map_err(exception)
     }
 
+    fn warnings(&self) -> Vec<String> {
+        ctmax::front_end::warnings(&self.0).to_vec()
+    }
+
     /// The cut points that it was binned by.
     fn cuts(&self) -> Option<Vec<f64>> {
         self.0.cuts().map(<[f64]>::to_vec)

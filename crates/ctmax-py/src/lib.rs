@@ -34,13 +34,19 @@ mod _native {
     use crate::model::{Model, SparseModel};
     use crate::options::keyword;
     #[pymodule_export]
-    use crate::reading::{read_codes, read_contents, read_files, read_frames, symbols_in};
+    use crate::reading::{
+        Reading, is_file_name, read_codes, read_contents, read_files, read_frames, reading_forms,
+        symbols_in,
+    };
     #[pymodule_export]
     use crate::shared::{SharedModel, train};
     use crate::work::exception;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const SAMPLE: usize = ctmax::front_end::SAMPLE;
 
     #[pymodule_init]
     fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -65,6 +71,6 @@ mod _native {
 
     #[pyfunction]
     fn sort_symbols(names: Vec<String>) -> PyResult<Vec<String>> {
-        Ok(ctmax_model::Alphabet::sorted(names).map_err(exception)?.names().to_vec())
+        ctmax::front_end::sorted(names).map_err(exception)
     }
 }

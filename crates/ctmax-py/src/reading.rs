@@ -3,105 +3,125 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use ctmax::{Bins, Kind, ReadOptions, Result};
-use ctmax_input::{Columns, FrameColumn};
+use ctmax::ReadOptions;
+use ctmax::front_end::{self, Columns, FrameColumn, FrameTimes, READING_OPTIONS, Value};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
+use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 
 use crate::data::Data;
 use crate::model::Model;
-use crate::options::parsed;
-use crate::work::run;
+use crate::work::{exception, run};
 
 #[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Reading {
-    as_: Option<String>,
-    alphabet: Option<Vec<String>>,
-    past: Option<Vec<String>>,
-    column: Option<String>,
-    columns: Option<String>,
-    split: Option<String>,
-    group: Option<String>,
-    order_by: Option<String>,
-    date_order: Option<String>,
-    weight: Option<String>,
-    name: Option<String>,
-    context_column: Option<String>,
-    context_order: Option<Vec<String>>,
-    header: Option<bool>,
-    separator: Option<String>,
-    sheet: Option<String>,
-    each_line: bool,
-    encoding: Option<String>,
-    bins: Option<String>,
-    large_alphabet: bool,
-    extra_symbols: Option<Vec<String>>,
-    /// A model whose bins the data is to take.
-    for_model: Option<Py<Model>>,
+enum Given {
+    Switch(bool),
+    Text(String),
+    List(Vec<String>),
 }
 
+/// Each reading option's name, its form, and whether every analysis takes it.
+#[pyfunction]
+pub fn reading_forms() -> Vec<(&'static str, String, bool)> {
+    let describe = |option: &front_end::Declared| {
+        (option.name.name(), format!("{:?}", option.form), option.is_general)
+    };
+    READING_OPTIONS.iter().map(describe).collect()
+}
+
+#[pyfunction]
+pub fn is_file_name(text: &str) -> bool {
+    front_end::is_file_name(text)
+}
+
+/// The reading options, and what depends on them in taking Python's values apart.
+#[pyclass(frozen, from_py_object, module = "ctmax._native")]
+#[derive(Clone)]
+pub struct Reading(pub ReadOptions);
+
+#[pymethods]
 impl Reading {
-    pub fn options(self) -> Result<ReadOptions> {
-        let options = ReadOptions::new()
-            .kind(parsed::<Kind>(&self.as_)?)
-            .alphabet(self.alphabet)
-            .past(self.past)
-            .column(self.column)
-            .columns(self.columns)
-            .split(self.split)
-            .group(self.group)
-            .order_by(self.order_by)
-            .date_order(self.date_order)
-            .weight(self.weight)
-            .name(self.name)
-            .context_column(self.context_column)
-            .context_order(self.context_order)
-            .header(self.header)
-            .separator(self.separator)
-            .sheet(self.sheet)
-            .each_line(self.each_line)
-            .encoding(self.encoding)
-            .bins(parsed::<Bins>(&self.bins)?)
-            .large_alphabet(self.large_alphabet)
-            .extra_symbols(self.extra_symbols.unwrap_or_default());
-        Ok(match &self.for_model {
-            Some(model) => options.for_model(&model.get().0),
+    /// `for_model` is a model whose bins the data is to take.
+    #[new]
+    fn new(
+        given: Vec<(String, Given)>,
+        extra_symbols: Vec<String>,
+        for_model: Option<&Model>,
+    ) -> PyResult<Self> {
+        let mut options = ReadOptions::new().extra_symbols(extra_symbols);
+        for (name, value) in given {
+            let value = match value {
+                Given::Switch(is_on) => Value::Switch(is_on),
+                Given::Text(text) => Value::Text(text),
+                Given::List(items) => Value::List(items),
+            };
+            front_end::set(&mut options, &name, value).map_err(exception)?;
+        }
+        Ok(Self(match for_model {
+            Some(model) => options.for_model(&model.0),
             None => options,
-        })
+        }))
+    }
+
+    /// `Labels`, `Sequences` or `Paths`.
+    fn strings(&self, sample: Vec<PyBackedStr>) -> String {
+        let sample = Vec::from_iter(sample.iter().map(|string| &**string));
+        format!("{:?}", front_end::strings(&sample, &self.0))
+    }
+
+    fn check_for_lists(&self) -> PyResult<()> {
+        front_end::check_for_lists(&self.0).map_err(exception)
+    }
+
+    fn roles(&self, labels: Vec<String>) -> PyResult<Roles> {
+        let Columns { symbols, is_wide, group, context, order, weight, name } =
+            front_end::columns(&labels, &self.0).map_err(exception)?;
+        Ok(Roles { symbols, is_wide, group, context, order, weight, name })
+    }
+
+    fn wants_times(&self) -> bool {
+        front_end::wants_times(&self.0)
     }
 }
 
-/// A table's columns, each as its distinct values and a code for each row, and their roles by index.
-#[derive(FromPyObject)]
+/// Which column does what, by its place. It is a dictionary in Python.
+#[derive(Clone, FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]
-pub struct Frame {
-    columns: Vec<(Vec<String>, PyBackedBytes)>,
+struct Roles {
     symbols: Vec<usize>,
     is_wide: bool,
     group: Option<usize>,
-    context_column: Option<usize>,
-    order_by: Option<usize>,
+    context: Option<usize>,
+    order: Option<usize>,
     weight: Option<usize>,
     name: Option<usize>,
 }
 
+/// A table's columns, each as its distinct values and a code for each row. One that has no role
+/// has neither.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Frame {
+    columns: Vec<(Vec<String>, PyBackedBytes)>,
+    roles: Roles,
+    times: Vec<(String, PyBackedBytes)>,
+}
+
 impl Frame {
-    fn borrowed(&self) -> ctmax_input::Frame<'_> {
+    fn borrowed(&self) -> front_end::Frame<'_> {
+        let Roles { symbols, is_wide, group, context, order, weight, name } = self.roles.clone();
         let columns = self
             .columns
             .iter()
             .map(|(values, codes)| FrameColumn { values, codes: codes.as_chunks().0 });
-        let roles = Columns {
-            symbols: self.symbols.clone(),
-            is_wide: self.is_wide,
-            group: self.group,
-            context: self.context_column,
-            order: self.order_by,
-            weight: self.weight,
-            name: self.name,
-        };
-        ctmax_input::Frame { columns: columns.collect(), roles }
+        let times = self
+            .times
+            .iter()
+            .map(|(name, values)| FrameTimes { name, values: values.as_chunks().0 });
+        front_end::Frame {
+            columns: columns.collect(),
+            roles: Columns { symbols, is_wide, group, context, order, weight, name },
+            times: times.collect(),
+        }
     }
 }
 
@@ -114,7 +134,7 @@ pub fn make(
 
 #[pyfunction]
 pub fn read_files(py: Python<'_>, paths: Vec<PathBuf>, reading: Reading) -> PyResult<Data> {
-    make(py, move || ctmax::Data::read(&paths, &reading.options()?))
+    make(py, move || ctmax::Data::read(&paths, &reading.0))
 }
 
 #[pyfunction]
@@ -123,7 +143,7 @@ pub fn read_contents(
     parts: Vec<PyBackedBytes>,
     reading: Reading,
 ) -> PyResult<Data> {
-    make(py, move || ctmax::Data::from_parts(&parts, &reading.options()?))
+    make(py, move || ctmax::Data::from_parts(&parts, &reading.0))
 }
 
 /// Codes take a byte each, or with `wide` four in native order. Any past the names is missing.
@@ -137,7 +157,7 @@ pub fn read_codes(
     reading: Reading,
 ) -> PyResult<Data> {
     make(py, move || {
-        let options = reading.options()?;
+        let options = reading.0;
         let contexts = contexts.as_deref();
         let named = |code: usize| (code < names.len()).then_some(code);
         if wide {
@@ -155,11 +175,11 @@ pub fn read_codes(
 pub fn read_frames(py: Python<'_>, frames: Vec<Frame>, reading: Reading) -> PyResult<Data> {
     make(py, move || {
         let frames = Vec::from_iter(frames.iter().map(Frame::borrowed));
-        ctmax::Data::from_frames(&frames, &reading.options()?)
+        ctmax::Data::from_frames(&frames, &reading.0)
     })
 }
 
 #[pyfunction]
 pub fn symbols_in(py: Python<'_>, path: PathBuf, reading: Reading) -> PyResult<Vec<String>> {
-    run(py, 1, move || ctmax::Data::symbols_in(&path, &reading.options()?))
+    run(py, 1, move || ctmax::Data::symbols_in(&path, &reading.0))
 }

@@ -31,7 +31,8 @@ pub fn run<T: Send + 'static>(
     let flag = stop.clone();
     let builder =
         rayon::ThreadPoolBuilder::new().num_threads(threads.min(1024)).stack_size(8 << 20);
-    let pool = builder.start_handler(move |_| ctmax_model::interrupt::watch(flag.clone())).build();
+    let pool =
+        builder.start_handler(move |_| ctmax::front_end::stop_when_set(flag.clone())).build();
     let pool = pool.map_err(|cause| {
         PyOSError::new_err(format!("cannot start threads: {cause}; lower threads"))
     })?;

@@ -74,3 +74,20 @@ def test_keywords_that_cannot_apply_are_refused():
         ctmax.count([0, 1], weight="w")
     with pytest.raises(ValueError, match="sheet applies to files"):
         ctmax.count(pd.DataFrame({"x": [0, 1]}), sheet="log")
+
+
+def test_the_typed_keywords_are_the_declared_options():
+    declared = {name for name, _, is_general in ctmax._native.reading_forms() if is_general}
+    assert set(ctmax._reading.Reading.__annotations__) == declared - {"kind"} | {"as_"}
+
+
+def test_lists_are_split_at_every_arrow_that_files_are():
+    for arrow in (" => ", " -> ", ">"):
+        paths = [arrow.join("abc"), arrow.join("ba")]
+        assert ctmax.count(paths, depth=1) == ctmax.count("\n".join(paths), depth=1)
+        assert ctmax.count(paths, depth=1).alphabet == ["a", "b", "c"]
+
+
+def test_a_missing_column_of_groups_is_called_by():
+    with pytest.raises(ValueError, match="give by= one"):
+        ctmax.contrast(pd.DataFrame({"x": [0, 1]}), by="context_column")

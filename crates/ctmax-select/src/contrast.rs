@@ -9,7 +9,8 @@
 //! That depends on the leaf's counts alone, so weighting and maximizing stay exact with it.
 
 use ctmax_count::ContextTree;
-use ctmax_model::{Bits, Estimator, Prior, Result, Scored, Scorer, SymbolCount, advice, memory};
+use ctmax_host::{Result, advice, memory};
+use ctmax_model::{Bits, Estimator, Prior, Scored, Scorer, SymbolCount};
 
 use crate::Selection;
 use crate::leaf_cost::LeafCost;

@@ -3,7 +3,8 @@
 //! Half a criterion is a sum over the leaves of minus their maximized log-likelihood, plus a constant
 //! for each split. That has the form that `maximizing` and the yoyo search minimize, so they find it.
 
-use ctmax_model::{Bits, Criterion, Model, Nats, Prior, PriorTable, Result};
+use ctmax_host::Result;
+use ctmax_model::{Bits, Criterion, Model, Nats, Prior, PriorTable};
 
 use crate::Selection;
 use crate::leaf_cost::LeafCost;

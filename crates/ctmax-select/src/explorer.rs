@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use ctmax_model::{Result, Shape, advice, interrupt, memory};
+use ctmax_host::{Result, advice, interrupt, memory};
+use ctmax_model::Shape;
 
 use crate::{Node, Selection};
 

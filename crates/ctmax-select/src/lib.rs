@@ -34,5 +34,7 @@ mod yoyo;
 
 pub use contrast::{Contrast, ContrastLeaf};
 pub use markov::bits_by_order;
+pub use maximizing::{Maximized, maximizing};
 pub use selection::{Node, Selection};
 pub use tuning::settle;
+pub use weighting::{Weighted, weighting};

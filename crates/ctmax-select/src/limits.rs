@@ -1,7 +1,7 @@
 //! The limits on lists of models.
 
-use ctmax_model::option::OptionName;
-use ctmax_model::{Result, bail, memory};
+use ctmax_host::option::OptionName;
+use ctmax_host::{Result, bail, memory};
 
 /// The most models that one list may hold.
 pub(crate) const MAX_MODELS: usize = 1_000_000;

@@ -1,7 +1,8 @@
 //! The data's length under each fixed-order Markov chain, which is a tree that is split everywhere.
 
 use ctmax_count::{Fold, Span};
-use ctmax_model::{Bits, Result, Scorer, SymbolCount};
+use ctmax_host::Result;
+use ctmax_model::{Bits, Scorer, SymbolCount};
 
 use crate::Selection;
 

@@ -13,22 +13,23 @@
 //! the right gathers the prior into one *penalty*, −log₂[(1 − α) · Π α_child / α]. The choice is the
 //! same, but α can be so small that its logarithm would swallow the data's bits in a double.
 
-use ctmax_model::{Bits, Model, NodePrior, Result, Shape};
+use ctmax_host::Result;
+use ctmax_model::{Bits, Model, NodePrior, Shape};
 
 use crate::Selection;
 use crate::explorer::{Explorer, Subtrees, Tree};
 
 /// Equation (35) at one node, in bits: `estimate` is P_e, and `children` is Π P_m/α.
 #[inline(always)]
-pub(crate) fn maximizing(prior: NodePrior, estimate: Bits, children: Bits) -> Maximized {
+pub fn maximizing(prior: NodePrior, estimate: Bits, children: Bits) -> Maximized {
     Maximized { as_leaf: estimate, as_split: prior.penalty + children }
 }
 
 /// The two terms of (35).
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Maximized {
-    pub as_leaf: Bits,
-    pub as_split: Bits,
+pub struct Maximized {
+    pub(crate) as_leaf: Bits,
+    pub(crate) as_split: Bits,
 }
 
 impl Maximized {

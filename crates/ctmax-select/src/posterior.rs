@@ -3,9 +3,10 @@
 //! A model's posterior is a product with one factor for each of its nodes (28): the probability
 //! that the node is a leaf or is split, given that it is in the model. `weighting` has the factors.
 
-use ctmax_model::option::COUNT;
+use ctmax_host::option::COUNT;
+use ctmax_host::{Result, bail};
 use ctmax_model::random::Random;
-use ctmax_model::{Model, Result, Shape, bail};
+use ctmax_model::{Model, Shape};
 
 use crate::Selection;
 use crate::explorer::Explorer;

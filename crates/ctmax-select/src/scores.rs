@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use ctmax_model::{Bits, Fit, Model, Nats, NodeFacts, Result, Setting, Shape, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::{Bits, Fit, Model, Nats, NodeFacts, Setting, Shape};
 
 use crate::explorer::{Explorer, Tree};
 use crate::leaf_cost::max_log_likelihood;

@@ -1,8 +1,9 @@
 //! A context tree with its recursions run, and the way down through it.
 
 use ctmax_count::{ContextTree, Nodes, Span};
+use ctmax_host::Result;
 use ctmax_model::{
-    Alphabet, Bits, Count, Estimator, NodePrior, Prior, PriorTable, Result, Scorer, SymbolCount,
+    Alphabet, Bits, Count, Estimator, NodePrior, Prior, PriorTable, Scorer, SymbolCount,
 };
 
 use crate::leaf_cost::LeafCost;
@@ -91,7 +92,7 @@ impl<'a> Selection<'a> {
         // Only `beta` is shaped by the totals, which take a pass to find.
         let totals = match estimator {
             Estimator::Beta(_) => tree.totals()?,
-            _ => vec![0; tree.alphabet().size()],
+            Estimator::Kt | Estimator::Dirichlet(_) => vec![0; tree.alphabet().size()],
         };
         let scorer = Scorer::over(estimator, tree.alphabet(), &totals, tree.symbols().unit);
         Self::with_scorer(tree, prior, scorer)

@@ -7,7 +7,8 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use ctmax_count::ContextTree;
-use ctmax_model::{Bits, Estimator, Prior, Result, Scored, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::{Bits, Estimator, Prior, Scored};
 
 use crate::Selection;
 

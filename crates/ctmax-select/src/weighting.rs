@@ -13,13 +13,13 @@ use ctmax_model::{Bits, NodePrior};
 
 /// Equation (25) at one node, in bits: `estimate` is P_e, and `children` is Π P_w.
 #[inline(always)]
-pub(crate) fn weighting(prior: NodePrior, estimate: Bits, children: Bits) -> Weighted {
+pub fn weighting(prior: NodePrior, estimate: Bits, children: Bits) -> Weighted {
     Weighted { as_leaf: prior.leaf + estimate, as_split: prior.split + children }
 }
 
 /// The two terms of (25). Their ratio is β·α/(1 − α), with the paper's β of (19).
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Weighted {
+pub struct Weighted {
     as_leaf: Bits,
     as_split: Bits,
 }

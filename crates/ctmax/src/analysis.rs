@@ -1,11 +1,12 @@
 //! Questions about counts.
 
 use ctmax_count::ContextTree;
-use ctmax_draw::results::{ModelClass, entropy};
-use ctmax_model::{Criterion, Result, Scored};
+use ctmax_host::Result;
+use ctmax_model::{Criterion, Scored};
 use ctmax_select::Selection;
 
 use crate::list::Sort;
+use crate::results::{ModelClass, entropy};
 use crate::{Counts, Data, Entropy, Estimator, Model, ModelList, Options, Prior};
 
 /// Counts under one prior and estimator. Making it takes one pass over the counts; each question

@@ -14,11 +14,11 @@
 
 use std::io::{self, Read, Write};
 
+use crate::results::blocks;
+pub use crate::results::blocks::{Block, Info};
 pub use ctmax_codec::Method;
 use ctmax_codec::{BlockModel, MEMORY_LIMIT};
-use ctmax_draw::results::blocks;
-pub use ctmax_draw::results::blocks::{Block, Info};
-use ctmax_model::{Result, bail};
+use ctmax_host::{Result, bail};
 use serde::Serialize;
 
 use crate::{Estimator, Model, Prior, SharedModel, SparseModel};

@@ -1,14 +1,16 @@
 //! Telling classes of sequences apart.
 
+use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
-use ctmax_draw::results::classes::{self, ClassWriter};
+use ctmax_host::{Result, bail};
 use ctmax_input::Batching;
-use ctmax_model::{Result, Scoring, Sequences, bail};
-use ctmax_predict::classify::{self, Classes, Mixtures, Training};
+use ctmax_model::{Scoring, Sequences};
+use ctmax_predict::classify::{self, Classes, Training};
 
 use crate::data::{describe, sources};
+use crate::results::classes::{self, ClassWriter};
 use crate::{Classification, Data, Format, Options, ReadOptions, Validation};
 
 /// A batch has about this many symbols, so that its results take some tens of megabytes.
@@ -16,7 +18,7 @@ const BATCH_SYMBOLS: usize = 1 << 22;
 
 /// A mixture of all trees for each class, held fixed.
 ///
-/// The classes are the values of the training data's [context column](ReadOptions::context_column), or
+/// The classes are the values of the training data's [`by`](ReadOptions::by) column, or
 /// else its [groups](Data::from_groups), of which each input is one.
 ///
 /// ```
@@ -28,9 +30,14 @@ const BATCH_SYMBOLS: usize = 1 << 22;
 /// assert_eq!(classifier.classify(&read("abaabaab")?)?.sequences[0].class, "slow");
 /// # Ok::<(), ctmax::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct Classifier {
     classes: Classes,
+}
+
+impl fmt::Debug for Classifier {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Classifier").field("classes", &self.classes()).finish_non_exhaustive()
+    }
 }
 
 /// Gives `work` the training set that `data` is under `options`.
@@ -86,7 +93,7 @@ impl Classifier {
 
     /// Classifies each sequence. Numbers must be [binned like](ReadOptions::binned_like) the training data.
     pub fn classify(&self, data: &Data) -> Result<Classification> {
-        self.classify_batch(&mut self.classes.mixtures()?, &data.sequences, data.past.as_deref())
+        self.classify_batch(&data.sequences, data.past.as_deref())
     }
 
     /// Classifies the sequences in files, and writes them as text, JSON or CSV. Only a few are in
@@ -99,7 +106,7 @@ impl Classifier {
         out: impl Write,
     ) -> Result<String> {
         let mut writer = ClassWriter::new(out, format)?;
-        let mut mixtures = self.classes.mixtures()?;
+
         let batching = Batching { size: BATCH_SYMBOLS, longest_whole: usize::MAX, overlap: 0 };
         let mut alphabet = self.classes.alphabet().clone();
         let summary = ctmax_input::read_batches(
@@ -108,11 +115,7 @@ impl Classifier {
             &|_, _| (),
             batching,
             &mut |batch| {
-                writer.write(&self.classify_batch(
-                    &mut mixtures,
-                    &batch.sequences,
-                    batch.past.as_deref(),
-                )?)?;
+                writer.write(&self.classify_batch(&batch.sequences, batch.past.as_deref())?)?;
                 alphabet = batch.sequences.alphabet;
                 Ok(())
             },
@@ -123,7 +126,7 @@ impl Classifier {
 
     fn classify_batch(
         &self,
-        mixtures: &mut Mixtures<'_>,
+
         sequences: &Sequences,
         past: Option<&[String]>,
     ) -> Result<Classification> {
@@ -137,7 +140,7 @@ impl Classifier {
         let (known, unknown) = sequences.restricted_to(alphabet);
         let scored =
             Scoring { edges: alphabet.edges(), past }.apply(&known, self.classes.depth())?;
-        let lengths = mixtures.lengths(&scored, known.records.len())?;
+        let lengths = self.classes.lengths(&scored, known.records.len())?;
         Ok(classes::classification(
             &self.classes,
             &known.records,

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use ctmax_codec::compare::{Source, ideal_lengths, run_coders};
 use ctmax_count::ContextTree;
-use ctmax_draw::results::comparison;
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use crate::analysis::select;
+use crate::results::comparison;
 use crate::{Comparison, Data, Model, Options};
 
 /// What to add to a comparison.

@@ -4,10 +4,11 @@ use std::fmt;
 use std::path::Path;
 
 use ctmax_count::ContextTree;
-use ctmax_draw::results::reading::{self, Unscored};
-use ctmax_model::{Edges, Result, Scoring, Sequences};
+use ctmax_host::Result;
+use ctmax_model::{Edges, Scoring, Sequences};
 
 use crate::data::{describe, sources};
+use crate::results::reading::{self, Unscored};
 use crate::{Data, Model, Options, ReadOptions};
 
 /// The counts of every context up to one depth. Build them once and ask them many questions.

@@ -4,12 +4,13 @@ use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
-use ctmax_draw::results::reading;
-use ctmax_draw::results::sequences::{self, Layout};
+use ctmax_host::Result;
 use ctmax_input::{Frame, Kind, Loaded, Source, Summary};
-use ctmax_model::{Alphabet, Result, Sequences, Symbols};
+use ctmax_model::{Alphabet, Sequences, Symbols};
 
 use crate::ReadOptions;
+use crate::results::reading;
+use crate::results::sequences::{self, Layout};
 
 /// One or several sequences over one alphabet. It displays as a line that says what was read.
 #[derive(Clone, Debug)]
@@ -79,7 +80,7 @@ impl Data {
     pub(crate) fn new(loaded: Loaded, options: &ReadOptions) -> Self {
         let Loaded { sequences, contexts, position_labels, past, summary } = loaded;
         let alphabet_is_stated = options.0.alphabet.is_some();
-        let context_column = options.0.context_column.clone();
+        let context_column = options.0.label_column().map(|(_, name)| name.to_owned());
         Self {
             sequences,
             contexts,

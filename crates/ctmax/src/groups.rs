@@ -1,8 +1,9 @@
 //! Groups of sequences, and where they differ.
 
-use ctmax_draw::results::contrast;
-use ctmax_model::{Result, Scored, Sequences, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Scored, Sequences, escape};
 
+use crate::results::contrast;
 use crate::{Contrast, Data, Options};
 
 impl Data {
@@ -39,7 +40,7 @@ impl Data {
 }
 
 /// In which contexts do the groups differ? They are the values of the data's
-/// [context column](crate::ReadOptions::context_column), which may change along a sequence, or else its inputs.
+/// [`by`](crate::ReadOptions::by) column, which may change along a sequence, or else its inputs.
 ///
 /// ```
 /// use ctmax::{Data, Options};

@@ -63,6 +63,8 @@ mod classify;
 mod compare;
 mod counts;
 mod data;
+#[doc(hidden)]
+pub mod front_end;
 mod groups;
 mod list;
 mod memory;
@@ -72,6 +74,7 @@ mod partition;
 mod predict;
 mod read_options;
 mod report;
+mod results;
 mod scan;
 mod scoring;
 mod segment;
@@ -84,18 +87,9 @@ pub use compare::{CompareOptions, compare};
 pub use counts::Counts;
 pub use ctmax_codec::compare::{MethodLength, Redundancy};
 pub use ctmax_codec::shared::Amount;
-pub use ctmax_draw::results::Format;
-pub use ctmax_draw::results::classes::{Classification, Classified, Validation};
-pub use ctmax_draw::results::comparison::Comparison;
-pub use ctmax_draw::results::contrast::{Contrast, ContrastLeaf};
-pub use ctmax_draw::results::entropy::Entropy;
-pub use ctmax_draw::results::partitions::{Partition, Partitions};
-pub use ctmax_draw::results::prediction::{Prediction, SequenceLoss, Step, WorstStep};
-pub use ctmax_draw::results::scan::{Scan, Window};
-pub use ctmax_draw::results::segments::{Change, Segment, Segmentation, Segmentations};
-pub use ctmax_draw::results::shared::{SharedInfo, Training};
+pub use ctmax_host::{Error, ErrorKind, Result};
 pub use ctmax_input::Kind;
-pub use ctmax_model::{Criterion, Edges, Error, ErrorKind, Result};
+pub use ctmax_model::{Criterion, Edges};
 pub use data::Data;
 pub use groups::contrast;
 pub use list::ModelList;
@@ -106,6 +100,16 @@ pub use partition::{Class, PartitionOptions, partition};
 pub use predict::{PredictOptions, Train, predict, predict_each};
 pub use read_options::{Bins, ReadOptions, symbols};
 pub use report::{ReportOptions, report};
+pub use results::Format;
+pub use results::classes::{Classification, Classified, Validation};
+pub use results::comparison::Comparison;
+pub use results::contrast::{Contrast, ContrastLeaf};
+pub use results::entropy::Entropy;
+pub use results::partitions::{Partition, Partitions};
+pub use results::prediction::{Prediction, SequenceLoss, Step, WorstStep};
+pub use results::scan::{Scan, Window};
+pub use results::segments::{Change, Segment, Segmentation, Segmentations};
+pub use results::shared::{SharedInfo, Training};
 pub use scan::{ScanOptions, scan, scan_files};
 pub use segment::{SegmentOptions, segment};
 pub use shared::{SharedModel, Trainer};
@@ -119,10 +123,10 @@ pub fn write_json(result: &impl serde::Serialize, out: impl std::io::Write) -> R
 /// Sets how this process's messages spell an option, given its method's name and perhaps a value
 /// for it. The command makes flags of them this way. The first call holds.
 pub fn spell_options(spelling: fn(name: &str, value: Option<&str>) -> String) {
-    ctmax_model::option::spell_with(spelling);
+    ctmax_host::option::spell_with(spelling);
 }
 
 /// Tells `observer` what share of each long task is done, from any thread. The first call holds.
 pub fn observe_progress(observer: fn(task: &'static str, share: f64)) {
-    ctmax_model::interrupt::observe(observer);
+    ctmax_host::interrupt::observe(observer);
 }

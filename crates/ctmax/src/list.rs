@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use ctmax_draw::results::{list, model};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use crate::Model;
+use crate::results::{list, model};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Sort {

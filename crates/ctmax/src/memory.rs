@@ -1,6 +1,6 @@
 //! The limit on memory, which holds for the whole process.
 
-use ctmax_model::memory;
+use ctmax_host::memory;
 
 /// Limits the memory that work may plan to take, or with `None` returns to what the system allows.
 ///

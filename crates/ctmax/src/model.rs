@@ -3,10 +3,12 @@
 use std::fmt;
 
 use ctmax_draw::Picture;
-use ctmax_draw::results::{ROWS, model};
-use ctmax_model::{Criterion, Edges, Result, Visit, advice, document, memory};
+use ctmax_host::{Result, advice, memory};
+use ctmax_model::{Criterion, Edges, Visit, document};
+use ctmax_predict::Source;
 use serde::{Serialize, Serializer};
 
+use crate::results::{ROWS, model};
 use crate::{Data, Options};
 
 /// A listed leaf has a count in two forms and a probability for each symbol.
@@ -97,7 +99,7 @@ impl Model {
 
     /// The most probable tree of a segment.
     pub fn of_segment(segment: &crate::Segment) -> Self {
-        Self(ctmax_draw::results::segments::tree(segment).clone())
+        Self(crate::results::segments::tree(segment).clone())
     }
 
     /// The JSON Schema of the model document.
@@ -211,7 +213,7 @@ impl Model {
             past.iter().map(|name| self.0.alphabet().require(name)).collect()
         };
         let past = past.map(symbols).transpose()?;
-        self.0.generate(length, seed, past.as_deref()).map(Data::generated)
+        Source::new(&self.0)?.generate(length, seed, past.as_deref()).map(Data::generated)
     }
 
     /// The tree as SVG, with its lighter branches folded to fit `rows` rows, by default 48.

@@ -4,7 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use ctmax_model::{Edges, Error, Result, bail, escape};
+use ctmax_host::{Error, Result, bail};
+use ctmax_model::{Edges, escape};
 
 /// A prior over trees: a rule for α, the probability that a node is a leaf. The default is `standard`.
 ///

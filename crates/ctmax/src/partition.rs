@@ -1,9 +1,10 @@
 //! Which contexts behave alike.
 
 use ctmax_classes::partition::{self as classes, Contexts};
-use ctmax_draw::results::partitions;
-use ctmax_model::{Result, Scorer, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::Scorer;
 
+use crate::results::partitions;
 use crate::{Data, Estimator, Options, Partitions};
 
 /// How many partitions are listed unless the caller says.

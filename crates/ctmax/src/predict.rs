@@ -5,15 +5,14 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use ctmax_count::ContextTree;
-use ctmax_draw::results::prediction::{self, StepWriter};
-use ctmax_model::{
-    Alphabet, Edges, Error, PriorTable, Result, Scored, Scorer, Sequences, bail, escape,
-};
+use ctmax_host::{Error, Result, bail};
+use ctmax_model::{Alphabet, Edges, PriorTable, Scored, Scorer, Sequences, escape};
 use ctmax_predict::{
-    FixedModel, HeldMixture, Losses, Predictor, Totals, learn, learning_mixture, walk,
+    HeldMixture, Losses, Predictor, Source, Totals, learn, learning_mixture, walk,
 };
 
 use crate::analysis::{select, settle};
+use crate::results::prediction::{self, StepWriter};
 use crate::{Data, Model, Options, Prediction, Step};
 
 /// How much of the data is only learnt from. It parses from `1000` or `0.9`.
@@ -176,7 +175,7 @@ impl Job<'_> {
         data: &Data,
         options: &Options,
     ) -> Result<Prediction> {
-        let mut fixed = FixedModel::new(model)?;
+        let mut fixed = Source::new(model)?;
         let (known, unknown) = data.known_to(model.alphabet())?;
         let depth = options.0.depth.unwrap_or(0).max(model.shape.depth());
         let scored = data.scoring(&options.with_edges_of(model)?).apply(&known, depth)?;

@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use ctmax_input::Kind;
-use ctmax_model::{Error, Result};
+use ctmax_host::{Error, Result};
+use ctmax_input::{Archives, Kind};
 
 /// Splits a list of symbols as the command line does: at commas if it has any, else into characters.
 pub fn symbols(text: &str) -> Vec<String> {
@@ -24,8 +24,39 @@ impl FromStr for Bins {
 }
 
 /// What to assume about input. Whatever is left out is detected.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct ReadOptions(pub(crate) ctmax_input::Options);
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        let archives = Archives {
+            open: |archive, memory| Box::new(ctmax_codec::Reader::new(archive, memory)),
+            most_memory: ctmax_codec::MEMORY_LIMIT,
+        };
+        Self(ctmax_input::Options { archives: Some(archives), ..Default::default() })
+    }
+}
+
+/// Adds a method for each reading option, which takes what its form calls for.
+macro_rules! reading_setters {
+    ($($(#[$doc:meta])* $constant:ident $name:ident: $form:ident { $($details:tt)* })*) => {
+        $(reading_setters!(@ $form $(#[$doc])* $name);)*
+    };
+    (@ Switch $(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[must_use]
+        pub fn $name(mut self, $name: bool) -> Self {
+            self.0.$name = $name;
+            self
+        }
+    };
+    (@ Columns $($field:tt)*) => { setters!($($field)*: String => Into::into,); };
+    (@ Symbols $($field:tt)*) => { setters!($($field)*: Vec<String>,); };
+    (@ YesOrNo $($field:tt)*) => { setters!($($field)*: bool,); };
+    (@ Kind $($field:tt)*) => { setters!($($field)*: Kind,); };
+    (@ Bins $($field:tt)*) => { setters!($($field)*: Bins => |bins| bins.0,); };
+    (@ $text:ident $($field:tt)*) => { setters!($($field)*: String,); };
+}
 
 impl ReadOptions {
     /// Detects everything.
@@ -33,46 +64,7 @@ impl ReadOptions {
         Self::default()
     }
 
-    setters! {
-        /// How the input divides into symbols: the flag `--as`.
-        kind: Kind,
-        /// The symbols and their order. The default is those seen, sorted, with numbers by value.
-        alphabet: Vec<String>,
-        /// What came before each sequence, oldest first. Without it, the first symbols of each
-        /// sequence serve as its past and are not scored.
-        past: Vec<String>,
-        /// A table's column of symbols, by name or by number from 1.
-        column: String,
-        /// The columns along which each row is a sequence: `first:last`, or a list with commas.
-        columns: String,
-        /// What parts the symbols where a line or cell holds a whole sequence. Arrows such as `>`
-        /// are detected, unless this is the empty string.
-        split: String,
-        /// The column that says which sequence each row belongs to.
-        group: String,
-        /// The column of numbers or times by which each sequence's rows are sorted.
-        order_by: String,
-        /// Whether a date such as `01/02/2024` is `dmy` or `mdy`, where its column does not show it.
-        date_order: String,
-        /// The column that says how many times each sequence counts.
-        weight: String,
-        /// The column that names each sequence, or each position where a table is one sequence.
-        name: String,
-        /// The column that gives each symbol its context, for [`partition`](crate::partition()).
-        context_column: String,
-        /// The values of that column, in order. The default is those seen, sorted.
-        context_order: Vec<String>,
-        /// Whether a table's first row names its columns.
-        header: bool,
-        /// The character between a table's cells, or `tab`.
-        separator: String,
-        /// A workbook's sheet, by name or by number from 1.
-        sheet: String,
-        /// The text's encoding, such as `gb18030`.
-        encoding: String,
-        /// Turns numbers into symbols.
-        bins: Bins => |bins| bins.0,
-    }
+    ctmax_host::with_reading_options!(reading_setters);
 
     /// Bins numbers by the cuts that `model` keeps, unless other cut points are given.
     #[must_use]
@@ -106,20 +98,6 @@ impl ReadOptions {
     #[must_use]
     pub fn extra_symbols(mut self, extra_symbols: Vec<String>) -> Self {
         self.0.extra_symbols = extra_symbols;
-        self
-    }
-
-    /// Whether each line is a sequence.
-    #[must_use]
-    pub fn each_line(mut self, each_line: bool) -> Self {
-        self.0.each_line = each_line;
-        self
-    }
-
-    /// Whether to accept thousands of distinct numbers as symbols, rather than advise bins.
-    #[must_use]
-    pub fn large_alphabet(mut self, large_alphabet: bool) -> Self {
-        self.0.large_alphabet = large_alphabet;
         self
     }
 }

@@ -1,11 +1,11 @@
 //! Everything about one dataset, on one page.
 
 use ctmax_codec::compare::ideal_lengths;
-use ctmax_draw::results::ROWS;
-use ctmax_draw::results::report::{Report, curve_end};
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use crate::analysis::select;
+use crate::results::ROWS;
+use crate::results::report::{Report, curve_end};
 use crate::{Counts, Options};
 
 /// How many of the best models are listed unless the caller says.
@@ -56,5 +56,5 @@ pub fn report(counts: &Counts, options: &Options, choices: &ReportOptions) -> Re
         methods: ideal_lengths(&selection, map, None)?,
         rows: rows.unwrap_or(ROWS),
     };
-    report.to_html()
+    report.into_html()
 }

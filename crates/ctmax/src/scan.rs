@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use ctmax_draw::results::{ModelClass, scan as results};
+use ctmax_host::{Result, bail};
 use ctmax_input::Batching;
-use ctmax_model::{Alphabet, Estimator, Prior, Result, Scoring, Sequences, bail};
+use ctmax_model::{Alphabet, Estimator, Prior, Scoring, Sequences};
 use ctmax_predict::scan::{Measure, Windows};
 
 use crate::analysis::settle;
 use crate::data::{describe, sources};
+use crate::results::{ModelClass, scan as results};
 use crate::scoring::{check_cuts, labels_by_record, refuse_weights};
 use crate::{Data, Model, Options, ReadOptions, Scan};
 

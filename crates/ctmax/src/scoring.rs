@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use ctmax_draw::results::reading::Unscored;
-use ctmax_model::{Alphabet, Edges, Records, Result, Scored, Scoring, Sequences, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Alphabet, Edges, Records, Scored, Scoring, Sequences, escape};
 
+use crate::results::reading::Unscored;
 use crate::{Data, Options};
 
 impl Data {
@@ -69,8 +70,8 @@ impl Data {
     }
 }
 
-fn not_in_the_model(symbol: &str, alphabet: &Alphabet) -> ctmax_model::Error {
-    ctmax_model::error!(
+fn not_in_the_model(symbol: &str, alphabet: &Alphabet) -> ctmax_host::Error {
+    ctmax_host::error!(
         Input,
         "the data has the symbol '{}' and the model's alphabet ({}) does not; read it with the {KIND} that the model was made with, such as bytes, or fit the model with an {ALPHABET} that has it",
         escape(symbol),

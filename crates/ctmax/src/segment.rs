@@ -1,11 +1,12 @@
 //! Where sequences change.
 
-use ctmax_draw::results::{ModelClass, segments};
-use ctmax_model::{Edges, Result, Run, Scored, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Edges, Run, Scored};
 use ctmax_predict::segment::{Choices, Sequence};
 use rayon::prelude::*;
 
 use crate::analysis::settle;
+use crate::results::{ModelClass, segments};
 use crate::scoring::{labels_by_record, refuse_weights};
 use crate::{Data, Options, Segmentations};
 

@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::Read;
 
 use ctmax_codec::shared;
-use ctmax_draw::results::shared as results;
-use ctmax_model::Result;
+use ctmax_host::Result;
 
+use crate::results::shared as results;
 use crate::{SharedInfo, Training};
 
 /// A fixed model for short records, such as URLs, database values and messages.
@@ -121,7 +121,9 @@ impl Trainer {
 
     /// Adds each line that is not empty, without its ending.
     pub fn add_lines(&mut self, source: impl Read) -> Result<()> {
-        self.0.add_lines(source)
+        ctmax_input::for_each_line(source, shared::LONGEST_RECORD, |start, length| {
+            self.0.add_start(start, length)
+        })
     }
 
     /// Trains the model on most of the records, and then codes and decodes the rest with it.

@@ -3,12 +3,11 @@
 use std::fmt;
 
 use ctmax_classes::sparse::{DEFAULT_DEPTH, SparseTree, grow};
-use ctmax_draw::Picture;
-use ctmax_draw::results::{ROWS, sparse};
-use ctmax_model::{Result, bail};
+use ctmax_host::{Result, bail};
 use serde::{Serialize, Serializer};
 
 use crate::Data;
+use crate::results::{ROWS, sparse};
 
 /// The limits of a sparse tree.
 #[derive(Clone, Debug, Default)]
@@ -95,12 +94,12 @@ impl SparseModel {
 
     /// The tree as SVG, with its lighter branches folded to fit `rows` rows, by default 48.
     pub fn to_svg(&self, rows: impl Into<Option<usize>>) -> String {
-        Picture::of_sparse(&self.0, rows.into().unwrap_or(ROWS)).to_svg()
+        sparse::picture(&self.0, rows.into().unwrap_or(ROWS)).to_svg()
     }
 
     /// The same in Graphviz's DOT language.
     pub fn to_dot(&self, rows: impl Into<Option<usize>>) -> String {
-        Picture::of_sparse(&self.0, rows.into().unwrap_or(ROWS)).to_dot()
+        sparse::picture(&self.0, rows.into().unwrap_or(ROWS)).to_dot()
     }
 
     /// The summary, and the `rows` branches that save most.

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use ctmax_model::{Alphabet, Result, Scored, SymbolCount, Symbols, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Alphabet, Scored, SymbolCount, Symbols};
 
 use super::Class;
 

@@ -10,7 +10,8 @@ mod ranking;
 mod subsets;
 
 pub use contexts::Contexts;
-use ctmax_model::{Bits, Result, Scorer, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Bits, Scorer};
 pub use intervals::Intervals;
 pub use subsets::Subsets;
 

@@ -4,7 +4,8 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
-use ctmax_model::{Bits, Result, interrupt, memory};
+use ctmax_host::{Result, interrupt, memory};
+use ctmax_model::Bits;
 
 use super::Partition;
 
@@ -49,7 +50,7 @@ pub(super) fn best(class: &impl Steps, count: usize) -> Result<Vec<Partition>> {
     let shortest = class.shortest()?;
     let contexts = class.cell(class.whole(), 0).len();
     let bytes = count as f64 * contexts as f64 * CONTEXT_BYTES;
-    memory::ensure_fits(bytes, "the list", &format!("lower {}", ctmax_model::option::COUNT))?;
+    memory::ensure_fits(bytes, "the list", &format!("lower {}", ctmax_host::option::COUNT))?;
     let mut search = Search {
         class,
         count,

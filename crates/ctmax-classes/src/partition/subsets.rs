@@ -1,6 +1,7 @@
 //! Class I. A set of contexts is a bit mask.
 
-use ctmax_model::{Bits, Result, Scorer, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::{Bits, Scorer};
 use rayon::prelude::*;
 
 use super::ranking::Steps;

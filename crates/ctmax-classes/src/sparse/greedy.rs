@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::ops::Range;
 
-use ctmax_model::{Bits, Result, Sequences, bail, check_depth, interrupt};
+use ctmax_host::{Result, bail, interrupt};
+use ctmax_model::{Bits, Sequences, check_depth};
 use rayon::prelude::*;
 
 use super::tilt::{total_bits, x_log2_x};

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use ctmax_model::{Error, Result, bail, error};
+use ctmax_host::{Error, Result, bail, error};
 
 use crate::damaged;
 use crate::methods::Kind;

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::io::{self, BufReader, Cursor, Read};
 
 use ctmax_classes::sparse::SparseTree;
-use ctmax_model::memory::size_text;
-use ctmax_model::{Error, ErrorKind, Model, Result, bail, error};
+use ctmax_host::memory::size_text;
+use ctmax_host::{Error, ErrorKind, Result, bail, error};
+use ctmax_model::Model;
 use rayon::prelude::*;
 
 use super::header::{Header, get, get_number, truncated};
@@ -228,7 +229,7 @@ impl<R: Read> Reader<R> {
                 self.postponed = Some(header);
                 break;
             }
-            ctmax_model::memory::ensure_fits(
+            ctmax_host::memory::ensure_fits(
                 memory as f64,
                 "a block",
                 "decompress it on a larger machine",

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use ctmax_model::{Result, bail};
+use ctmax_host::{Result, bail};
 
 use super::header::{get, get_number, put_number, truncated};
 use super::{BlockInfo, VERSION};

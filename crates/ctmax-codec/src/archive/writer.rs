@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use ctmax_model::{ErrorKind, Result, bail, memory};
+use ctmax_host::{ErrorKind, Result, bail, memory};
 use rayon::prelude::*;
 
 use super::header::{Header, put_number};
@@ -123,7 +123,8 @@ fn blocks_at_once(options: &Options) -> usize {
     let per_byte = if options.bits { BIT_SEARCH_BYTES } else { SEARCH_BYTES };
     let tables = if options.best { methods::table_bytes_for(options.block_size()) } else { 0 };
     let per_block = options.block_size() as f64 * per_byte + tables as f64;
-    let fits = |blocks: &usize| memory::ensure_fits(*blocks as f64 * per_block, "", "").is_ok();
+    let allowance = memory::Allowance::now();
+    let fits = |blocks: &usize| allowance.covers(*blocks as f64 * per_block);
     (1..=rayon::current_num_threads()).rev().find(fits).unwrap_or(1)
 }
 

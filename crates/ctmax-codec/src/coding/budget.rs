@@ -1,7 +1,7 @@
 //! Accounts for a block's memory. The encoder finds the peak and declares it, and the decoder
 //! refuses to pass what was declared.
 
-use ctmax_model::{Result, error, interrupt, memory};
+use ctmax_host::{Result, error, interrupt, memory};
 
 use super::range::Coder;
 

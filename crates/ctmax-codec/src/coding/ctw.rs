@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use ctmax_model::{Result, Symbols};
+use ctmax_host::Result;
+use ctmax_model::Symbols;
 use ctmax_predict::DecisionMixture;
 
 use super::budget::Budget;

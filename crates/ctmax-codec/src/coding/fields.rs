@@ -1,6 +1,6 @@
 //! Small values in a payload: flags, numbers, and the estimator's γ.
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use super::range::Coder;
 use crate::damaged;

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use ctmax_model::{Result, Scorer, Shape, Symbols};
+use ctmax_host::Result;
+use ctmax_model::{Scorer, Shape, Symbols};
 
 use super::budget::{Budget, PAUSE_INTERVAL};
 use super::range::Coder;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 use ctmax_predict::{MAX_EXPONENT, Odds, Wide};
 
 use super::budget::Budget;

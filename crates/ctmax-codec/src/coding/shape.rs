@@ -1,6 +1,7 @@
 //! The model's code: the natural code, each bit coded at its prior's odds.
 
-use ctmax_model::{Result, Shape};
+use ctmax_host::Result;
+use ctmax_model::Shape;
 use ctmax_predict::Odds;
 
 use super::budget::Budget;

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use ctmax_model::{PriorTable, Result, Scored, Scorer, Shape, Symbols};
+use ctmax_host::Result;
+use ctmax_model::{PriorTable, Scored, Scorer, Shape, Symbols};
 use ctmax_predict::{Odds, Step, learning_mixture, walk};
 use rustc_hash::FxBuildHasher;
 

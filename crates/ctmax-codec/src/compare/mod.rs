@@ -4,7 +4,8 @@ mod coders;
 mod redundancy;
 
 use coders::Setup;
-use ctmax_model::{Bits, Model, Result, Scored, Shape, Unit, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Bits, Model, Scored, Shape, Unit};
 use ctmax_select::{Selection, bits_by_order};
 use rayon::prelude::*;
 pub use redundancy::{Redundancy, Source};
@@ -137,7 +138,7 @@ fn repeated<'a>(scored: &'a Scored<'_>) -> Result<Scored<'a>> {
     }
     let copies: u64 = scored.runs.iter().map(|run| run.weight).sum();
     let bytes = copies as f64 * size_of::<ctmax_model::Run>() as f64;
-    ctmax_model::memory::ensure_fits(bytes, "repeating the sequences", "use smaller weights")?;
+    ctmax_host::memory::ensure_fits(bytes, "repeating the sequences", "use smaller weights")?;
     let repeat = |run: &ctmax_model::Run| {
         std::iter::repeat_n(ctmax_model::Run { weight: 1, ..run.clone() }, run.weight as usize)
     };

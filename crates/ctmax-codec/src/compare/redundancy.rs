@@ -1,7 +1,8 @@
 //! A code's redundancy against a known source, in the three terms of Willems, Shtarkov and
 //! Tjalkens (1995), Theorem 2.
 
-use ctmax_model::{Bits, Estimator, Model, Result, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Bits, Estimator, Model};
 use ctmax_select::Selection;
 use serde::Serialize;
 
@@ -53,8 +54,11 @@ impl Source {
                 "the source gives probability 0 to something in the data, so it did not produce it; check {SOURCE}"
             );
         }
-        let is_kt =
-            matches!(selection.scorer().estimator(), Estimator::Kt | Estimator::Dirichlet(0.5));
+        let is_kt = match selection.scorer().estimator() {
+            Estimator::Kt => true,
+            Estimator::Dirichlet(gamma) => gamma == Estimator::Kt.gamma(),
+            Estimator::Beta(_) => false,
+        };
         let parameter_bound = is_kt.then(|| parameter_bound(&scored));
         Ok(Self { bits, scored, parameter_bound })
     }

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use ctmax_count::ContextTree;
-use ctmax_model::{Alphabet, Estimator, Prior, PriorTable, Result, Scored, Scorer, Symbols};
+use ctmax_host::Result;
+use ctmax_model::{Alphabet, Estimator, Prior, PriorTable, Scored, Scorer, Symbols};
 use ctmax_predict::{DecisionMixture, Odds};
 use ctmax_select::Selection;
 

@@ -2,16 +2,14 @@
 //!
 //! From here on a symbol is a rank in that code.
 
+use ctmax_host::Result;
 use ctmax_model::document::TypedContext;
-use ctmax_model::{Alphabet, Estimator, Prior, Result, Scorer, SymbolCode};
+use ctmax_model::{Alphabet, Estimator, Prior, Scorer, SymbolCode};
 
-use super::clusters;
+use super::clusters::{self, MAX_LENGTH};
 use crate::coding::fields::Adaptive;
 use crate::coding::range::Coder;
 use crate::damaged;
-
-/// The most decisions for one byte. It bounds a decoder's time.
-pub const MAX_LENGTH: usize = 32;
 
 /// How much likelier a byte is to join the side that the byte before it took. The format fixes it.
 const NEIGHBOUR_PULL: f64 = 1.5;

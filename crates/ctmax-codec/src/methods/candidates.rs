@@ -71,36 +71,47 @@ pub fn choose(
     let mut chosen =
         Chosen { splits: vec![false; candidates.len()], alphas: Vec::new(), bits: Bits::ZERO };
     for _ in 0..ROUNDS {
-        maximize(candidates, estimator, &charges, surcharge, &mut chosen.splits);
+        let adds = |candidate: &Candidate| {
+            let Charge { own, per_child } = charges[usize::from(candidate.depth)];
+            candidate.change(estimator)
+                + (own + per_child * f64::from(candidate.flagged))
+                + surcharge
+        };
+        maximize(candidates, depth, adds, &mut chosen.splits);
         let flags = chosen.trace(candidates, estimator, depth);
         chosen.refit(&flags, &mut charges);
     }
     chosen
 }
 
-/// From the leaves up, marks each candidate whose best subtree is shorter than a leaf.
-fn maximize(
+/// The maximizing method: marks the splits of the best tree among `candidates`, given what each
+/// `adds` to the length by itself. They are all shallower than `depth`.
+#[inline]
+pub fn maximize(
     candidates: &[Candidate],
-    estimator: usize,
-    charges: &[Charge],
-    surcharge: Bits,
+    depth: usize,
+    adds: impl Fn(&Candidate) -> Bits,
     splits: &mut [bool],
 ) {
-    // By depth, the sum over the children met so far of their best changes.
-    let mut below = vec![Bits::ZERO; charges.len() + 1];
-    for (candidate, split) in candidates.iter().zip(splits).rev() {
+    // From the leaves up. By depth, this is the sum over the children met so far of their best changes.
+    let mut below = vec![Bits::ZERO; depth + 1];
+    for (candidate, split) in candidates.iter().zip(&mut *splits).rev() {
         let level = usize::from(candidate.depth);
-        let charge = charges[level].own + charges[level].per_child * f64::from(candidate.flagged);
-        let children = std::mem::take(&mut below[level + 1]);
-        let change = candidate.change(estimator) + charge + surcharge + children;
+        let change = adds(candidate) + std::mem::take(&mut below[level + 1]);
         *split = change < Bits::ZERO;
         below[level] += change.min(Bits::ZERO);
+    }
+    // From the root down. This is the greatest depth at which the next candidate's parent is split.
+    let mut open_depth = 0;
+    for (candidate, split) in candidates.iter().zip(splits) {
+        let level = usize::from(candidate.depth);
+        *split &= level <= open_depth;
+        open_depth = if *split { level + 1 } else { open_depth.min(level) };
     }
 }
 
 impl Chosen {
-    /// From the root down, unmarks the splits that lie under a leaf, and sums the others' changes.
-    /// Returns the flags of each depth that has a split.
+    /// Sums the splits' changes, and returns the flags of each depth that has a split.
     fn trace(
         &mut self,
         candidates: &[Candidate],
@@ -110,13 +121,9 @@ impl Chosen {
         let mut flags = vec![FlagCounts::default(); depth + 1];
         flags[0].leaves = 1.0;
         self.bits = Bits::ZERO;
-        // The greatest depth at which the next candidate's parent is split.
-        let mut open_depth = 0;
-        for (candidate, split) in candidates.iter().zip(&mut self.splits) {
+        for (candidate, &split) in candidates.iter().zip(&self.splits) {
             let level = usize::from(candidate.depth);
-            *split &= level <= open_depth;
-            open_depth = if *split { level + 1 } else { open_depth.min(level) };
-            if *split {
+            if split {
                 flags[level].leaves -= 1.0;
                 flags[level].splits += 1.0;
                 flags[level + 1].leaves += f64::from(candidate.flagged);

@@ -5,7 +5,8 @@
 
 use ctmax_model::{Decision, SymbolCode};
 
-use super::byte_code::MAX_LENGTH;
+/// The most decisions for one byte. It bounds a decoder's time.
+pub const MAX_LENGTH: usize = 32;
 
 /// The charge, in bits, for each decision that a merge adds. At zero codes grow deep and slow, and
 /// far above one they become Huffman's.

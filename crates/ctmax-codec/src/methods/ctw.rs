@@ -1,6 +1,7 @@
 //! One-pass weighting over bytes, with the same leaves as the default method.
 
-use ctmax_model::{Prior, PriorTable, Result, Symbols};
+use ctmax_host::Result;
+use ctmax_model::{Prior, PriorTable, Symbols};
 use ctmax_predict::{DecisionMixture, Odds};
 
 use super::byte_code::ByteCode;

@@ -1,8 +1,7 @@
 //! A decoded block's tree and symbols → a model with each leaf's counts, for `info` to export.
 
-use ctmax_model::{
-    Estimator, Model, NodeFacts, Parameters, Result, Scored, Scorer, Setting, Shape,
-};
+use ctmax_host::Result;
+use ctmax_model::{Estimator, Model, NodeFacts, Parameters, Scored, Scorer, Setting, Shape};
 use rustc_hash::FxHashMap;
 
 use crate::BlockModel;
@@ -22,12 +21,15 @@ pub fn counted_model(shape: Shape, scored: &Scored<'_>, scorer: Scorer) -> Resul
         facts.push(facts_of(counts));
     }
     // In a document `beta` implies a Huffman code, which a block need not use, so it goes unnamed.
-    let along_code = matches!(scorer.estimator(), Estimator::Beta(_));
+    let estimator = match scorer.estimator() {
+        Estimator::Beta(_) => None,
+        named @ (Estimator::Kt | Estimator::Dirichlet(_)) => Some(named),
+    };
     let setting = Setting {
         alphabet: scored.alphabet.clone(),
         depth: Some(scored.depth),
         prior: None,
-        estimator: (!along_code).then_some(scorer.estimator()),
+        estimator,
         scorer,
         facts,
     };

@@ -1,7 +1,7 @@
 //! Regular line breaks, stored as a rule. In wrapped sequences they would cost bits themselves and
 //! spoil the contexts that span them.
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use super::{BYTE_COST, Job};
 use crate::coding::fields;

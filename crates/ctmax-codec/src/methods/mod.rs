@@ -15,7 +15,8 @@ mod mix;
 mod sparse;
 mod tree;
 
-use ctmax_model::{Bits, Result};
+use ctmax_host::Result;
+use ctmax_model::Bits;
 use export::counted_model;
 use lines::Lines;
 pub use mix::table_bytes_for;
@@ -164,7 +165,7 @@ pub fn decode(payload: Payload, length: usize, wants_model: bool) -> Result<(Vec
         wants_model,
     };
     let lines = Lines::default().code(&mut job, length)?;
-    let mut joined = ctmax_model::memory::zeroed(length - lines.removed());
+    let mut joined = ctmax_host::memory::zeroed(length - lines.removed());
     let report = code(payload.kind, &mut job, &mut joined, &Options::default())?;
     if !job.coder.read_all() {
         return Err(crate::damaged("a block's code does not end where its payload does"));

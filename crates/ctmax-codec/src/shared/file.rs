@@ -1,6 +1,6 @@
 //! A [`Tree`] ↔ the bytes of a model file.
 
-use ctmax_model::{Error, Result, bail, error};
+use ctmax_host::{Error, Result, bail, error};
 
 use super::tree::{
     Context, EDGE, Entry, LEVEL_BITS, MAX_DEPTH, MAX_ENTRIES, ROOT, Tree, indices, weight,

@@ -12,7 +12,7 @@ mod tree;
 use std::fmt;
 use std::sync::Arc;
 
-use ctmax_model::{Result, interrupt};
+use ctmax_host::{Result, interrupt};
 pub use file::{MAGIC as MODEL_MAGIC, MAX_SIZE};
 use rayon::prelude::*;
 use tables::Tables;

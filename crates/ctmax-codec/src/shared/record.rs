@@ -4,7 +4,7 @@
 //! as exclusion leaves any total. And it ends on the fewest bytes that identify the record, since
 //! the code's length is known and zeros are taken to follow.
 
-use ctmax_model::{Error, Result, error};
+use ctmax_host::{Error, Result, error};
 
 use super::tables::{ESCAPE, NOWHERE, State, TOTAL, Tables};
 use super::tree::EDGE;

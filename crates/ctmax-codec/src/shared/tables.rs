@@ -7,7 +7,8 @@
 //! Time goes mostly to cache misses. So a context's words lie together, and each search reads one
 //! short column of them.
 
-use ctmax_model::memory::{self, prefetch};
+use ctmax_host::memory::{self, prefetch};
+use wide::u16x16;
 
 use super::tree::{Context, EDGE, ROOT, Tree, escape_weight, indices, weight};
 
@@ -190,27 +191,10 @@ impl<'a> Slots<'a> {
 }
 
 /// A bit for each word, set if the word is at least `least`.
-#[cfg(any(test, not(target_arch = "x86_64")))]
-#[inline(always)]
-fn portable_at_least(words: &[u16; LANES], least: u16) -> u32 {
-    (0..LANES).fold(0, |mask, at| mask | u32::from(words[at] >= least) << at)
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-use portable_at_least as at_least;
-
-#[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn at_least(words: &[u16; LANES], least: u16) -> u32 {
-    use std::arch::x86_64::*;
-
-    let halves: [__m128i; 2] = bytemuck::cast(*words);
-    // SAFETY: these touch no memory, and every x86-64 has SSE2.
-    unsafe {
-        let shortfalls = halves.map(|half| _mm_subs_epu16(_mm_set1_epi16(least as i16), half));
-        let [low, high] = shortfalls.map(|half| _mm_cmpeq_epi16(half, _mm_setzero_si128()));
-        _mm_movemask_epi8(_mm_packs_epi16(low, high)) as u32
-    }
+    let shortfalls = u16x16::splat(least).saturating_sub(u16x16::from_array(*words));
+    shortfalls.simd_eq(u16x16::ZERO).to_bitmask()
 }
 
 #[inline(always)]
@@ -268,12 +252,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_vector_comparison_is_the_portable_one() {
+    fn the_vector_comparison_is_the_plain_one() {
         let mut random = Random::new(1);
         for _ in 0..1000 {
             let words = std::array::from_fn(|_| random.below(1 << 16) as u16);
             for least in [0, TOTAL, words[3], words[12].wrapping_add(1)] {
-                assert_eq!(at_least(&words, least), portable_at_least(&words, least));
+                let plain = (0..LANES).map(|at| u32::from(words[at] >= least) << at).sum::<u32>();
+                assert_eq!(at_least(&words, least), plain);
             }
         }
     }

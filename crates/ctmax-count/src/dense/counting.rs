@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use ctmax_model::{Run, Scored, Symbol, memory};
+use ctmax_host::memory;
+use ctmax_model::{Run, Scored, Symbol};
 use rayon::prelude::*;
 
 use super::{Cell, SMALL_TABLE};

@@ -1,6 +1,6 @@
 //! A fold over the table. Large subtrees share their children among threads.
 
-use ctmax_model::{Result, interrupt};
+use ctmax_host::{Result, interrupt};
 use rayon::prelude::*;
 
 use super::{Cell, Cells, SMALL_TABLE, Table, add_rows};

@@ -4,7 +4,8 @@
 
 use std::ops::AddAssign;
 
-use ctmax_model::{Result, Scored, SymbolCount, advice, memory, with_symbols};
+use ctmax_host::{Result, advice, memory};
+use ctmax_model::{Scored, SymbolCount, with_symbols};
 use serde::{Deserialize, Serialize};
 
 use crate::Span;

@@ -1,6 +1,7 @@
 //! Sorts contexts by the suffix array of the reversed data, in linear time. `libsais` is used here alone.
 
-use ctmax_model::{Result, Scored, Symbol, Symbols, error, interrupt, memory, with_symbols};
+use ctmax_host::{Result, error, interrupt, memory};
+use ctmax_model::{Scored, Symbol, Symbols, with_symbols};
 use libsais::SuffixArrayConstruction;
 use rayon::prelude::*;
 

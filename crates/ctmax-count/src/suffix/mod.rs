@@ -6,7 +6,8 @@
 mod array;
 mod prefixes;
 
-use ctmax_model::{Result, Scored, Symbol, Symbols, memory, with_symbols};
+use ctmax_host::{Result, memory};
+use ctmax_model::{Scored, Symbol, Symbols, with_symbols};
 
 use crate::observations::Observations;
 use crate::rows::Rows;
@@ -48,8 +49,10 @@ impl Suffixes {
             Symbols::Wide(symbols) => Symbols::Wide(backwards(symbols)),
         };
         let by_prefixes = |patience| prefixes::sort(scored, &observations, &reversed, patience);
+        let has_room = memory::Allowance::now().covers(prefixes::peak_bytes(reversed.len()));
         let order = match method {
-            Method::Quickest => by_prefixes(prefixes::PATIENCE)?,
+            Method::Quickest if has_room => by_prefixes(prefixes::PATIENCE)?,
+            Method::Quickest => None,
             #[cfg(test)]
             Method::Prefixes => by_prefixes(f64::INFINITY)?,
             #[cfg(test)]

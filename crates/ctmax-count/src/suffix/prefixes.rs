@@ -5,7 +5,8 @@
 
 use std::cmp::Ordering;
 
-use ctmax_model::{Result, Scored, Symbol, Symbols, interrupt, memory, with_symbols};
+use ctmax_host::{Result, interrupt, memory};
+use ctmax_model::{Scored, Symbol, Symbols, with_symbols};
 use rayon::prelude::*;
 
 use super::{Order, common_prefix};
@@ -52,6 +53,11 @@ impl Fields {
     }
 }
 
+/// The most memory that sorting `length` symbols this way takes.
+pub(super) fn peak_bytes(length: usize) -> f64 {
+    length as f64 * PEAK_BYTES_A_ROW
+}
+
 /// The sorted rows, unless ties would cost over `patience` cache misses a row.
 pub(super) fn sort(
     scored: &Scored<'_>,
@@ -67,8 +73,7 @@ pub(super) fn sort(
     let fields = Fields { symbols, symbol_width, start_width, code_width };
 
     let comparisons_allowed = patience / (1.0 + scored.depth as f64 / SYMBOLS_A_MISS);
-    let fits = memory::ensure_fits(length as f64 * PEAK_BYTES_A_ROW, "", "").is_ok();
-    if !fits || sampled_comparisons(scored, symbols) > comparisons_allowed {
+    if sampled_comparisons(scored, symbols) > comparisons_allowed {
         return Ok(None);
     }
     let low_bits =

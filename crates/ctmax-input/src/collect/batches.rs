@@ -1,6 +1,7 @@
 //! What has been collected → batches of bounded size, cut between records wherever that is possible.
 
-use ctmax_model::{Alphabet, MAX_DEPTH, Result, Sequences, Symbols, memory};
+use ctmax_host::{Result, memory};
+use ctmax_model::{Alphabet, MAX_DEPTH, Sequences, Symbols};
 
 use super::Collector;
 use crate::Options;

@@ -1,6 +1,7 @@
 //! Symbols numbered as they came → symbols over a sorted alphabet, and the closing notes.
 
-use ctmax_model::{Alphabet, Result, Sequences, Symbols, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Alphabet, Sequences, Symbols, escape};
 
 use super::{Batch, Collector, byte_table};
 use crate::values::Numbering;
@@ -92,6 +93,12 @@ impl Collector<'_, '_> {
         }
         self.summary.notes.push(note);
         Ok(Some(cuts))
+    }
+
+    /// Notes something that puts the result in doubt.
+    pub fn warn(&mut self, warning: String) {
+        self.summary.warnings.push(warning.clone());
+        self.note(warning);
     }
 
     fn note_gaps(&mut self) {

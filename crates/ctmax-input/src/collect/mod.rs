@@ -16,7 +16,8 @@ use std::fmt::{self, Display};
 pub(crate) use batches::Sink;
 pub use batches::{Batch, Batching, Spill};
 pub(crate) use byte_table::ByteTable;
-use ctmax_model::{Alphabet, Result, Symbols, Weight, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Alphabet, Symbols, Weight};
 use recorder::Recorder;
 
 use crate::memory::Growth;

@@ -1,6 +1,6 @@
 //! The first bytes of a file → whether it is read as bytes, or is a format that we can only name.
 
-use ctmax_model::{Result, bail};
+use ctmax_host::{Result, bail};
 
 use crate::Options;
 

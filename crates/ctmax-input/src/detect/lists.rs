@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use ctmax_model::{Result, bail};
+use ctmax_host::{Result, bail};
 
-use super::sample::{SAMPLE, Sample};
+use crate::sample::{SAMPLE, Sample};
 use crate::values::{is_blank, is_one_character, is_separator, number};
 use crate::{Kind, Options};
 

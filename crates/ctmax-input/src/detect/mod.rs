@@ -5,14 +5,13 @@
 
 mod binary;
 mod lists;
-mod sample;
 
 pub(crate) use binary::is_binary;
-use ctmax_model::Result;
-pub(crate) use sample::Sample;
+use ctmax_host::Result;
 
 use crate::file::Text;
 use crate::readers::{fasta, fastq, genbank, spmf, tokens, xes};
+use crate::sample::Sample;
 use crate::values::{is_one_quoted_cell, paths};
 use crate::{Kind, Options, table};
 

@@ -1,6 +1,7 @@
 //! The first bytes of a file, and the user's word → its encoding.
 
-use ctmax_model::{Result, bail, error, escape};
+use ctmax_host::{Result, bail, error};
+use ctmax_model::escape;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 /// The 16-bit units that unmarked UTF-16 is judged by.

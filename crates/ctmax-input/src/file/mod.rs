@@ -2,6 +2,9 @@
 
 mod encoding;
 mod gzip;
+mod limits;
+pub(crate) mod lines;
+mod packing;
 mod stream;
 mod text;
 mod unpack;
@@ -13,7 +16,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 pub(crate) use encoding::encoding_of;
 pub(crate) use stream::Stream;
 pub(crate) use text::{Part, Text, check_decoded, count_lines};

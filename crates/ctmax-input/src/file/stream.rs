@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use ctmax_model::{Error, Result, interrupt};
+use ctmax_host::{Error, Result, interrupt};
 
 use crate::memory::Growth;
 

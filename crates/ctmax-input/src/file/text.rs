@@ -1,6 +1,6 @@
 //! Bytes → decoded text, in pieces, in parts of lines, or in whole lines.
 
-use ctmax_model::{Result, bail};
+use ctmax_host::{Result, bail};
 use encoding_rs::{Decoder, Encoding};
 
 use super::Stream;

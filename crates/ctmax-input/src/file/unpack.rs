@@ -1,24 +1,21 @@
 //! Packed bytes → what they hold. A packing is known by its first bytes, whatever the file's name.
 
 use std::cell::{Cell, RefCell};
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{BufReader, Cursor, Read};
 
-use ctmax_model::{Error, Result, advice, bail, error, escape};
+use ctmax_host::{Result, advice, bail};
+use ctmax_model::escape;
 use zip::ZipArchive;
 
 use super::gzip::GzipMembers;
+use super::limits::{Limited, bad_zip, most_unpacked};
+use super::packing::Packing;
 use super::zstd::ZstdFrames;
 use super::{Stream, workbook};
-use crate::{Kind, Options, memory};
+use crate::{Archives, Kind, Options, memory};
 
 /// A zip of a gzipped file has two layers. More than this many is a file that holds itself.
 const MOST_LAYERS: usize = 4;
-
-/// Any file may unpack to this many bytes, which take about a second.
-const FREE_BYTES: u64 = 256 << 20;
-
-/// Past those, a packed byte may give this many. One layer of gzip never gives over 1,032.
-const MOST_RATIO: u64 = 2000;
 
 /// The window that xz and zstd may ask for. Their strongest presets use 64 and 128 MiB.
 const MOST_WINDOW: u64 = 256 << 20;
@@ -30,47 +27,6 @@ pub(crate) struct Contents<'a> {
     pub is_sheet: bool,
     /// What was done, for the summary. Unpacking may add more until the stream ends.
     pub notes: &'a RefCell<Vec<String>>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Packing {
-    Gzip,
-    Xz,
-    Zstd,
-    Bzip2,
-    Ctmax,
-    Zip,
-}
-
-impl Packing {
-    fn of(start: &[u8]) -> Option<Self> {
-        match start {
-            [0x1f, 0x8b, 0x08, ..] => Some(Self::Gzip),
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
-            // The second is a frame to skip, with which pzstd starts.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
-            // After the block size comes the mark of a block, or of the end.
-            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
-                if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
-            {
-                Some(Self::Bzip2)
-            }
-            [0x89, b'C', b'T', b'M', ..] => Some(Self::Ctmax),
-            [b'P', b'K', 3, 4, ..] => Some(Self::Zip),
-            _ => None,
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Gzip => "gzip",
-            Self::Xz => "xz",
-            Self::Zstd => "zstd",
-            Self::Bzip2 => "bzip2",
-            Self::Ctmax => "ctmax",
-            Self::Zip => "zip",
-        }
-    }
 }
 
 /// Undoes each layer of packing, and gives the contents to `read`. `packed` counts the bytes of the
@@ -133,8 +89,10 @@ impl Unpacker<'_> {
                 Box::new(lzma_rust2::XzReader::new_mem_limit(buffered(stream), true, kibibytes))
             }
             Packing::Ctmax => {
-                let limit = affordable(ctmax_codec::MEMORY_LIMIT);
-                Box::new(ctmax_codec::Reader::new(stream.into_reader(), limit))
+                let Some(Archives { open, most_memory }) = self.options.archives else {
+                    bail!(Input, "it is a ctmax archive; decompress it first");
+                };
+                open(Box::new(stream.into_reader()), affordable(most_memory))
             }
         };
         self.note(format!("unpacked from {}", packing.name()));
@@ -165,7 +123,7 @@ impl Unpacker<'_> {
     where
         Self: 'b,
     {
-        Box::new(Limited { inner, unpacked: 0, packed: self.packed })
+        Box::new(Limited::new(inner, self.packed))
     }
 }
 
@@ -175,11 +133,6 @@ fn affordable(mut most: u64) -> u64 {
         most /= 2;
     }
     most
-}
-
-pub(super) fn bad_zip(cause: zip::result::ZipError) -> Error {
-    let cause = escape(&cause.to_string());
-    error!(Input, "cannot unpack it: {cause}; check that the file is whole, or unpack it first")
 }
 
 /// The index and name of the one file in an archive. Folders, and what macOS adds, do not count.
@@ -199,34 +152,4 @@ fn only_file(archive: &ZipArchive<Cursor<&[u8]>>) -> Result<(usize, String)> {
         bail!(Input, "it is a zip of {} files, and not of one; {remedy}", files.len());
     }
     Ok(files.remove(0))
-}
-
-fn most_unpacked(packed: u64) -> u64 {
-    FREE_BYTES + MOST_RATIO * packed
-}
-
-pub(super) fn too_large() -> Error {
-    let free = FREE_BYTES >> 20;
-    error!(
-        Limit,
-        "it unpacks past the limit of {free} MiB and {MOST_RATIO} times its own size; if that is right, unpack it first"
-    )
-}
-
-/// Fails once too much has come from too little.
-struct Limited<'a> {
-    inner: Box<dyn Read + 'a>,
-    unpacked: u64,
-    packed: &'a Cell<u64>,
-}
-
-impl Read for Limited<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        self.unpacked += count as u64;
-        if self.unpacked > most_unpacked(self.packed.get()) {
-            return Err(too_large().into());
-        }
-        Ok(count)
-    }
 }

@@ -3,11 +3,12 @@
 use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
-use ctmax_model::{Error, Result, bail, error, escape, interrupt};
+use ctmax_host::{Error, Result, bail, error, interrupt};
+use ctmax_model::escape;
 use zip::ZipArchive;
 
+use super::limits::{bad_zip, too_large};
 use super::stream::unreadable;
-use super::unpack::{bad_zip, too_large};
 use crate::memory::{self, Growth};
 use crate::values::{TextList, quoted_list};
 
@@ -70,8 +71,7 @@ pub(super) fn read_sheet(bytes: &[u8], wanted: Option<&str>) -> Result<Sheet> {
         }
         let mut note = format!("sheet '{}'", escape(&sheet.name));
         if names.len() > 1 {
-            note +=
-                &ctmax_model::advice!(" of {}, among which {SHEET} chooses", quoted_list(names));
+            note += &ctmax_host::advice!(" of {}, among which {SHEET} chooses", quoted_list(names));
         }
         return Ok(Sheet { csv: cells.to_csv()?, note });
     }

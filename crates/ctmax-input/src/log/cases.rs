@@ -1,6 +1,7 @@
 //! A row → the sequence that it belongs to, called its case, with that case's name and weight.
 
-use ctmax_model::{Result, Weight, bail, error, escape};
+use ctmax_host::{Result, bail, error};
+use ctmax_model::{Weight, escape};
 
 use super::{Columns, Spelling};
 use crate::collect::{Collector, FileAndLine};

@@ -9,7 +9,8 @@ mod symbols;
 mod watch;
 
 use cases::Cases;
-use ctmax_model::{Result, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::escape;
 use order::Order;
 use symbols::{GAP, RowSymbols};
 use watch::Watch;
@@ -137,9 +138,17 @@ impl<'a> Log<'a> {
         }
     }
 
-    /// Notes at the end if this column of times runs backwards within a sequence.
-    pub fn watch(&mut self, column: usize, name: &str) {
+    /// Notes at the end if a column of times runs backwards within a sequence. If it is no `column`
+    /// of the rows, [`Log::see_time`] gives its values.
+    pub fn watch(&mut self, column: Option<usize>, name: &str) {
         self.watches.push(Watch::new(column, name));
+    }
+
+    /// Gives a watched column's value for the latest row, where it is a number already.
+    #[inline]
+    pub fn see_time(&mut self, watched: usize, time: f64) {
+        let case = self.row_cases.last().copied().unwrap_or(0);
+        self.watches[watched].see_number(case, time);
     }
 
     /// Whether each row is a whole sequence.
@@ -183,7 +192,9 @@ impl<'a> Log<'a> {
             self.labels.push(cell(column));
         }
         for watch in &mut self.watches {
-            watch.see(case, cell(watch.column));
+            if let Some(column) = watch.column {
+                watch.see(case, cell(column));
+            }
         }
         self.growth.check(self.bytes() + collector.bytes())
     }
@@ -228,7 +239,7 @@ impl<'a> Log<'a> {
         if let Some(note) =
             watch::note_on(std::mem::take(&mut self.watches), self.cases.is_one_run())
         {
-            collector.note(note);
+            collector.warn(note);
         }
         let weights = self.cases.weights(collector.input_name())?;
         let mut rows = RowsByCase::new(&std::mem::take(&mut self.row_cases), self.cases.len());
@@ -242,7 +253,7 @@ impl<'a> Log<'a> {
             self.order.sort(&mut rows)?;
         }
         for (case, rows) in rows.cases().enumerate().filter(|(_, rows)| !rows.is_empty()) {
-            ctmax_model::interrupt::check_at(case)?;
+            ctmax_host::interrupt::check_at(case)?;
             self.cases.open_record(case, weights.of(case), collector)?;
             for &row in rows {
                 self.give_row(row as usize, collector)?;

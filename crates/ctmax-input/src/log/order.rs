@@ -3,7 +3,8 @@
 //! Cells are checked as they come, and given values only at the end. It takes the whole column to
 //! tell whether `1,234` has decimals, or which month `01/02/2024` is in.
 
-use ctmax_model::{Result, bail, error, escape, interrupt};
+use ctmax_host::{Result, bail, error, interrupt};
+use ctmax_model::escape;
 
 use super::RowsByCase;
 use crate::values::{DecimalMark, Form, TextList, Time, is_missing_cell};

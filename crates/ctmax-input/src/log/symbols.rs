@@ -1,6 +1,6 @@
 //! A row's cells → its symbols: one, or a path's, or those along a wide row.
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use super::Spelling;
 use crate::collect::Collector;

@@ -1,6 +1,7 @@
 //! A column of times that nobody asked to sort by → a note, if it shows that rows are out of order.
 
-use ctmax_model::{advice, escape, memory};
+use ctmax_host::{advice, memory};
+use ctmax_model::escape;
 
 use crate::values::{Time, number};
 
@@ -11,7 +12,7 @@ const READINGS: usize = 2;
 const WAITING: usize = 64;
 
 pub(super) struct Watch {
-    pub column: usize,
+    pub column: Option<usize>,
     name: String,
     /// Each case's last value under each reading, or NaN, which compares with nothing.
     latest: Vec<[f64; READINGS]>,
@@ -24,7 +25,7 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    pub fn new(column: usize, name: &str) -> Self {
+    pub fn new(column: Option<usize>, name: &str) -> Self {
         Self {
             column,
             name: name.to_owned(),
@@ -42,10 +43,23 @@ impl Watch {
 
     #[inline]
     pub fn see(&mut self, case: u32, cell: &str) {
-        if self.is_out_of_order() {
-            return;
+        if !self.is_out_of_order()
+            && let Some(values) = readings_of(cell)
+        {
+            self.see_readings(case, values);
         }
-        let Some(values) = readings_of(cell) else { return };
+    }
+
+    /// NaN is a missing value.
+    #[inline]
+    pub fn see_number(&mut self, case: u32, value: f64) {
+        if !value.is_nan() {
+            self.see_readings(case, [value; READINGS]);
+        }
+    }
+
+    #[inline]
+    fn see_readings(&mut self, case: u32, values: [f64; READINGS]) {
         let case = case as usize;
         if case >= self.latest.len() {
             self.latest.resize(case + 1, [f64::NAN; READINGS]);

@@ -1,12 +1,12 @@
 //! Any bytes → a symbol for each byte, or for each bit.
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use crate::Kind;
 use crate::collect::{ByteTable, Collector};
 use crate::file::Stream;
 
-pub(super) fn read(mut stream: Stream<'_>, kind: Kind, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(mut stream: Stream<'_>, kind: Kind, collector: &mut Collector) -> Result<()> {
     collector.set_kind(kind)?;
     let mut table = ByteTable::skipping(|_| false);
     if kind == Kind::Bits {

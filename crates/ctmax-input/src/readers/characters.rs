@@ -1,6 +1,6 @@
 //! Text → a symbol for each character. `symbols` ignores white space, and `text` keeps it.
 
-use ctmax_model::{Result, advice};
+use ctmax_host::{Result, advice};
 
 use crate::collect::{ByteTable, Collector};
 use crate::file::{Part, Text, check_decoded};
@@ -21,7 +21,7 @@ struct Reader {
     has_returns: bool,
 }
 
-pub(super) fn read(
+pub(crate) fn read(
     text: Text<'_>,
     kind: Kind,
     options: &Options,

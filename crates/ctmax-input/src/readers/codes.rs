@@ -1,6 +1,7 @@
 //! Sequences of indices into a list of names → records, named by their numbers from 1.
 
-use ctmax_model::{Error, Result, Weight, error};
+use ctmax_host::{Error, Result, error};
+use ctmax_model::Weight;
 
 use crate::collect::{Collector, MISSING};
 

@@ -3,12 +3,13 @@
 //! The usual parsers hold a whole record, and one record may be a gigabyte, so this one streams. It
 //! looks at lines only where something other than a known letter turns up.
 
-use ctmax_model::{Result, Weight, escape};
+use ctmax_host::Result;
+use ctmax_model::{Weight, escape};
 
 use super::residues::{Molecule, Residues, percent_of_codes};
 use crate::collect::Collector;
-use crate::detect::Sample;
 use crate::file::{Text, count_lines};
+use crate::sample::Sample;
 use crate::values::{is_blank, trimmed};
 
 const SUFFIXES: [&str; 8] = ["fa", "fasta", "fna", "faa", "ffn", "frn", "fas", "mfa"];
@@ -45,7 +46,7 @@ pub(crate) fn recognizes(text: &Text<'_>, sample: &Sample<'_>) -> bool {
 }
 
 /// Skips what stands above the first line that starts with `mark`, unless it looks like sequence.
-pub(super) fn skip_title(text: &mut Text<'_>, mark: char, collector: &mut Collector) {
+pub(crate) fn skip_title(text: &mut Text<'_>, mark: char, collector: &mut Collector) {
     let lines = text.window.split_inclusive(['\n', '\r']);
     let above = Vec::from_iter(lines.take_while(|line| !trimmed(line).starts_with(mark)));
     let length = above.iter().map(|line| line.len()).sum();
@@ -111,7 +112,7 @@ struct Parser {
     starts_blank: bool,
 }
 
-pub(super) fn read(mut text: Text<'_>, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(mut text: Text<'_>, collector: &mut Collector) -> Result<()> {
     skip_title(&mut text, '>', collector);
     let lines = text.window.split(['\n', '\r']);
     let molecule = Molecule::of(lines.filter(|line| !line.trim_start().starts_with(['>', ';'])));

@@ -3,13 +3,13 @@
 //! Bases and qualities may be wrapped, and a line of qualities may start with `@`. So only their
 //! number says where a record ends, and it is checked closely.
 
-use ctmax_model::{Error, Result, bail, error};
+use ctmax_host::{Error, Result, bail, error};
 
 use super::fasta::{Id, PERCENT_OF_CODES, TITLE_LINES, skip_title};
 use super::residues::{Molecule, Residues, percent_of_codes};
 use crate::collect::Collector;
-use crate::detect::Sample;
 use crate::file::{Part, Text};
+use crate::sample::Sample;
 use crate::values::{is_blank, trimmed};
 
 const SUFFIXES: [&str; 2] = ["fq", "fastq"];
@@ -44,7 +44,7 @@ pub(crate) fn recognizes(text: &Text<'_>, sample: &Sample<'_>) -> bool {
 }
 
 /// Whether a file that is FASTA or FASTQ is the latter.
-pub(super) fn is_fastq(text: &Text<'_>) -> bool {
+pub(crate) fn is_fastq(text: &Text<'_>) -> bool {
     let mut lines = text.window.split(['\n', '\r']).map(trimmed);
     lines.find(|line| line.starts_with(['>', '@'])).is_some_and(|line| line.starts_with('@'))
 }
@@ -73,7 +73,7 @@ struct Parser {
     first_width: Option<usize>,
 }
 
-pub(super) fn read(mut text: Text<'_>, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(mut text: Text<'_>, collector: &mut Collector) -> Result<()> {
     skip_title(&mut text, '@', collector);
     collector.note("FASTQ reads");
     let mut parser = Parser {

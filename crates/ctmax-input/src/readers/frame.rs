@@ -1,6 +1,6 @@
 //! A table that is already in memory, such as a DataFrame → the rows of a log.
 
-use ctmax_model::{Result, bail, interrupt};
+use ctmax_host::{Result, bail, interrupt};
 
 use crate::Options;
 use crate::collect::Collector;
@@ -11,10 +11,27 @@ const SAMPLE_ROWS: usize = 200;
 
 /// A table whose values are exactly as meant. Only an empty one is missing.
 pub struct Frame<'a> {
-    /// Its columns, all of one length.
+    /// Its columns. Those that have a role are all of one length, and the rest may be empty.
     pub columns: Vec<FrameColumn<'a>>,
     /// What each is for.
     pub roles: Columns,
+    /// Its columns of times, where [`Options::watches_times`].
+    pub times: Vec<FrameTimes<'a>>,
+}
+
+/// A column of times, which is watched for rows that are out of order.
+pub struct FrameTimes<'a> {
+    /// Its label.
+    pub name: &'a str,
+    /// For each row, a double in native byte order that rises with the time. NaN is missing.
+    pub values: &'a [[u8; 8]],
+}
+
+impl Options {
+    /// Whether a [`Frame`]'s times may show that its rows need sorting.
+    pub fn watches_times(&self) -> bool {
+        self.group.is_some() && self.order_by.is_none()
+    }
 }
 
 /// One column of a [`Frame`].
@@ -33,10 +50,12 @@ impl FrameColumn<'_> {
 }
 
 pub(crate) fn read(frame: &Frame<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
-    let Frame { columns, roles } = frame;
-    let height = columns.first().map_or(0, |column| column.codes.len());
-    let is_even = columns.iter().all(|column| column.codes.len() == height);
-    if !is_even || roles.symbols.is_empty() || roles.used().any(|used| used >= columns.len()) {
+    let Frame { columns, roles, times } = frame;
+    let height_of = |column: usize| columns.get(column).map(|column| column.codes.len());
+    let height = roles.symbols.first().and_then(|&first| height_of(first)).unwrap_or(0);
+    let is_even = roles.used().all(|used| height_of(used) == Some(height))
+        && times.iter().all(|column| column.values.len() == height);
+    if !is_even || roles.symbols.is_empty() {
         bail!(Usage, "the table's columns do not fit together; give each role a whole column");
     }
     let first = &columns[roles.symbols[0]];
@@ -44,11 +63,17 @@ pub(crate) fn read(frame: &Frame<'_>, options: &Options, collector: &mut Collect
     let split = log::separator_of_paths(&sample, roles, options);
     log::note_split(split, &sample, roles, options, collector);
     let mut log = Log::new(roles.clone(), split, Spelling::Exact, options);
+    for column in times {
+        log.watch(None, column.name);
+    }
     for row in 0..height {
         interrupt::check_at(row)?;
         let number = row as u64 + 1;
         let added = log.add_row(|column| columns[column].cell(row), number, collector);
         added.map_err(|error| error.within(format_args!("row {number}")))?;
+        for (watched, column) in times.iter().enumerate() {
+            log.see_time(watched, f64::from_ne_bytes(column.values[row]));
+        }
     }
     log.finish(collector)
 }

@@ -1,11 +1,12 @@
 //! GenBank's flat files → a sequence for each record, without the annotations.
 
-use ctmax_model::{Result, Weight, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Weight, escape};
 
 use super::residues::{Molecule, Residues};
 use crate::collect::Collector;
-use crate::detect::Sample;
 use crate::file::Text;
+use crate::sample::Sample;
 use crate::values::trimmed;
 
 const SUFFIXES: [&str; 5] = ["gb", "gbk", "gbff", "genbank", "gp"];
@@ -35,7 +36,7 @@ struct Parser {
     residues: Residues,
 }
 
-pub(super) fn read(text: Text<'_>, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(text: Text<'_>, collector: &mut Collector) -> Result<()> {
     let mut parser = Parser { record: None, residues: Residues::new(Molecule::Nucleic) };
     text.for_each_line(|line| parser.take(line.text, collector))?;
     parser.check_closed()

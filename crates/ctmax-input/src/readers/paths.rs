@@ -1,14 +1,15 @@
 //! Lines such as `ad > mail > shop` → a sequence for each.
 
-use ctmax_model::{Result, advice, error, escape};
+use ctmax_host::{Result, advice, error};
+use ctmax_model::escape;
 
 use crate::Options;
 use crate::collect::Collector;
-use crate::detect::Sample;
 use crate::file::{Text, check_decoded};
+use crate::sample::Sample;
 use crate::values::{is_one_quoted_cell, paths, trimmed, unquoted};
 
-pub(super) fn read(text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
     let sample = Sample::of(&text);
     let separator = options.split_at().or_else(|| paths::arrow_in(&sample.lines));
     let separator = separator.ok_or_else(|| {

@@ -1,6 +1,7 @@
 //! The letters of DNA, RNA or protein → symbols and gaps, for every format that holds them.
 
-use ctmax_model::{Result, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::escape;
 
 use crate::collect::{ByteTable, Collector};
 use crate::values::is_blank;

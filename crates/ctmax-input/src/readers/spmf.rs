@@ -4,12 +4,13 @@
 
 use std::collections::HashMap;
 
-use ctmax_model::{Result, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::escape;
 
 use crate::Options;
 use crate::collect::Collector;
-use crate::detect::Sample;
 use crate::file::{Text, check_decoded};
+use crate::sample::Sample;
 use crate::values::trimmed;
 
 const END_OF_ITEMSET: &str = "-1";
@@ -55,7 +56,7 @@ fn is_time(token: &str) -> bool {
     token.starts_with('<') && token.ends_with('>')
 }
 
-pub(super) fn read(text: Text<'_>, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(text: Text<'_>, collector: &mut Collector) -> Result<()> {
     let mut names = HashMap::new();
     text.for_each_line(|line| {
         let text = trimmed(line.text);

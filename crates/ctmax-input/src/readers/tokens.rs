@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
-use ctmax_model::{Result, advice, escape};
+use ctmax_host::{Result, advice};
+use ctmax_model::escape;
 
 use crate::Options;
 use crate::collect::Collector;
-use crate::detect::Sample;
 use crate::file::{Part, Text, check_decoded};
 use crate::memory::Growth;
+use crate::sample::Sample;
 use crate::values::{is_missing_token, is_separator, number, unquoted};
 
 /// Among fewer tokens than this, one that occurs once is no surprise.
@@ -40,7 +41,7 @@ struct Reader {
     count: u64,
 }
 
-pub(super) fn read(text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
     let sample = Sample::of(&text);
     if options.each_line && has_header_line(&sample.lines) {
         collector.note(advice!(

@@ -5,7 +5,8 @@
 
 use std::io::{self, BufRead, Read};
 
-use ctmax_model::{Error, Result, bail, error, escape};
+use ctmax_host::{Error, Result, bail, error};
+use ctmax_model::escape;
 use encoding_rs::Encoding;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -52,7 +53,7 @@ pub(crate) fn recognizes(text: &Text<'_>) -> bool {
 }
 
 /// The encoding in the XML declaration of what looks like a log.
-pub(super) fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
+pub(crate) fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
     memchr::memmem::find(start.strip_prefix(b"<?xml")?, b"<log")?;
     let declaration = str::from_utf8(&start[..memchr::memchr(b'>', start)?]).ok()?;
     let (_, after) = declaration.split_once("encoding")?;
@@ -61,7 +62,7 @@ pub(super) fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes()).filter(|named| named.is_ascii_compatible())
 }
 
-pub(super) fn read(text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
     options.check_for(Kind::Xes)?;
     let mut parser = Parser::new(options);
     collector.note(format!("attribute '{}'", escape(parser.keys[0])));
@@ -171,23 +172,23 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(options: &'a Options) -> Self {
         let mut keys = vec![options.column.as_deref().unwrap_or(NAME)];
-        let mut column_for = |key: &'a Option<String>| {
-            keys.push(key.as_deref()?);
+        let mut column_for = |key: Option<&'a str>| {
+            keys.push(key?);
             Some(keys.len() - 1)
         };
         let columns = Columns {
             symbols: vec![0],
             is_wide: false,
-            group: column_for(&options.group),
-            context: column_for(&options.context_column),
-            order: column_for(&options.order_by),
-            weight: column_for(&options.weight),
-            name: column_for(&options.name),
+            group: column_for(options.group.as_deref()),
+            context: column_for(options.label_column().map(|(_, name)| name)),
+            order: column_for(options.order_by.as_deref()),
+            weight: column_for(options.weight.as_deref()),
+            name: column_for(options.name.as_deref()),
         };
         let required = keys.len();
         let mut log = Log::new(columns, None, Spelling::AsSaved, options);
         if options.order_by.is_none() {
-            log.watch(keys.len(), TIME);
+            log.watch(Some(keys.len()), TIME);
             keys.push(TIME);
         }
         Self {

@@ -1,6 +1,7 @@
 //! Every row of a table → those that hold data. Titles, repeated headers and totals do not.
 
-use ctmax_model::{Result, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::escape;
 
 use super::header::Header;
 use super::layout::Layout;

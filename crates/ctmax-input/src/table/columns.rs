@@ -1,14 +1,15 @@
 //! The columns that the user names or numbers → their places in the table.
 
-use ctmax_model::option::{self, OptionName};
-use ctmax_model::{Error, Result, bail, error, escape};
+use ctmax_host::option::{self, OptionName};
+use ctmax_host::{Error, Result, bail, error};
+use ctmax_model::escape;
 
 use super::header::Header;
 use super::layout::Layout;
 use super::rows::Row;
-use crate::Options;
 use crate::log::Columns;
 use crate::values::{Time, number, quoted_list};
+use crate::{ColumnList, Options};
 
 /// Each column that is watched for order costs time on every row.
 const MOST_WATCHED: usize = 3;
@@ -34,14 +35,14 @@ const NAMES_OF_ORDER: [&str; 13] = [
 #[derive(Default)]
 pub(super) struct Wanted<'a> {
     single: Vec<&'a str>,
-    span: Option<&'a str>,
+    span: Option<&'a ColumnList>,
     split: Option<&'a str>,
 }
 
 impl<'a> Wanted<'a> {
     pub fn of(options: &'a Options) -> Self {
         let single = options.single_columns().map(|(_, name)| name).collect();
-        Self { single, span: options.columns.as_deref(), split: options.split_at() }
+        Self { single, span: options.columns.as_ref(), split: options.split_at() }
     }
 
     /// Whether each row is to be a sequence along several columns.
@@ -61,7 +62,7 @@ impl<'a> Wanted<'a> {
 
     /// Whether they are all in a table with this header.
     pub fn is_met_by(&self, names: Option<&Row>, width: usize) -> bool {
-        let finder = Finder { names, width };
+        let finder = Finder::of_file(names, width);
         self.single.iter().all(|name| !finder.matches(name).is_empty())
             && self.span.is_none_or(|span| finder.span(span).is_ok())
     }
@@ -71,25 +72,21 @@ pub(super) fn choose(layout: &Layout, header: &Header, options: &Options) -> Res
     // A wide table may leave out the empty cells at the ends of its rows.
     let widest = layout.rows[header.first_data.saturating_sub(1)..].iter().map(Row::len).max();
     let width = widest.filter(|_| options.columns.is_some()).unwrap_or(layout.width);
-    let finder = Finder { names: header.names.as_ref(), width };
-    let find = |name: &Option<String>, option| {
-        name.as_deref().map(|name| finder.one(name, option)).transpose()
-    };
-    let symbols = match (&options.columns, find(&options.column, option::COLUMN)?) {
-        (Some(span), _) => {
-            finder.span(span).map_err(|name| finder.not_one(name, option::COLUMNS))?
-        }
-        (None, Some(column)) => vec![column],
-        (None, None) => vec![only_column(layout, &finder)?],
-    };
-    Ok(Columns {
-        symbols,
-        is_wide: options.columns.is_some(),
-        group: find(&options.group, option::GROUP)?,
-        context: find(&options.context_column, option::CONTEXT_COLUMN)?,
-        order: find(&options.order_by, option::ORDER_BY)?,
-        weight: find(&options.weight, option::WEIGHT)?,
-        name: find(&options.name, option::NAME)?,
+    let finder = Finder::of_file(header.names.as_ref(), width);
+    finder.roles(options, || only_column(layout, &finder))
+}
+
+/// The roles that `options` give to the columns of a table in memory. Those go by label alone.
+pub fn columns_by_label(labels: &[String], options: &Options) -> Result<Columns> {
+    let names = Some(labels.iter().map(String::as_str).collect());
+    let finder = Finder { names, width: labels.len(), takes_numbers: false };
+    finder.roles(options, || match labels {
+        [_] => Ok(0),
+        _ => bail!(
+            Input,
+            "it is a table, and {}; choose one with {COLUMN} or several with {COLUMNS}",
+            finder.choices()
+        ),
     })
 }
 
@@ -136,28 +133,67 @@ pub(super) fn of_times(layout: &Layout, header: &Header, columns: &Columns) -> V
 }
 
 struct Finder<'a> {
-    names: Option<&'a Row>,
+    names: Option<Vec<&'a str>>,
     width: usize,
+    /// Whether a column may go by its number from 1.
+    takes_numbers: bool,
 }
 
-impl Finder<'_> {
+impl<'a> Finder<'a> {
+    fn of_file(names: Option<&'a Row>, width: usize) -> Self {
+        Self { names: names.map(|row| row.cells().collect()), width, takes_numbers: true }
+    }
+
+    /// The columns that `options` name. If they name none for the symbols, `only_column` does.
+    fn roles(
+        &self,
+        options: &Options,
+        only_column: impl FnOnce() -> Result<usize>,
+    ) -> Result<Columns> {
+        let find = |name: &Option<String>, option| {
+            name.as_deref().map(|name| self.one(name, option)).transpose()
+        };
+        let symbols = match (&options.columns, find(&options.column, option::COLUMN)?) {
+            (Some(span), _) => {
+                self.span(span).map_err(|name| self.not_one(name, option::COLUMNS))?
+            }
+            (None, Some(column)) => vec![column],
+            (None, None) => vec![only_column()?],
+        };
+        Ok(Columns {
+            symbols,
+            is_wide: options.columns.is_some(),
+            group: find(&options.group, option::GROUP)?,
+            context: options
+                .label_column()
+                .map(|(option, name)| self.one(name, option))
+                .transpose()?,
+            order: find(&options.order_by, option::ORDER_BY)?,
+            weight: find(&options.weight, option::WEIGHT)?,
+            name: find(&options.name, option::NAME)?,
+        })
+    }
+
     /// The column with this number from 1, or else those with this name.
     fn matches(&self, wanted: &str) -> Vec<usize> {
         match wanted.parse() {
-            Ok(number) if (1..=self.width).contains(&number) => vec![number - 1],
+            Ok(number) if self.takes_numbers && (1..=self.width).contains(&number) => {
+                vec![number - 1]
+            }
             _ => self.named(wanted),
         }
     }
 
     /// Exact matches if there are any, and otherwise those that differ in letter case.
     fn named(&self, wanted: &str) -> Vec<usize> {
-        let Some(names) = self.names else { return Vec::new() };
-        let spelled_alike = |spell: fn(&str) -> String| {
-            let wanted = spell(wanted.trim());
-            Vec::from_iter((0..names.len()).filter(|&column| spell(names.cell(column)) == wanted))
-        };
-        let exact = spelled_alike(str::to_owned);
-        if exact.is_empty() { spelled_alike(str::to_lowercase) } else { exact }
+        let Some(names) = &self.names else { return Vec::new() };
+        let spellings: [fn(&str) -> String; 3] =
+            [str::to_owned, |name| name.trim().to_owned(), |name| name.trim().to_lowercase()];
+        let mut found = spellings.into_iter().map(|spell| {
+            let wanted = spell(wanted);
+            Vec::from_iter((0..names.len()).filter(|&column| spell(names[column]) == wanted))
+        });
+        found.find(|columns| !columns.is_empty()).unwrap_or_default()
     }
 
     fn one(&self, wanted: &str, option: OptionName<'_>) -> Result<usize> {
@@ -167,15 +203,19 @@ impl Finder<'_> {
     /// The columns of a list such as `a,b:d`, or the name in it that cannot be found.
     ///
     /// Wide tables often number their columns in the header, so names come before numbers here.
-    fn span<'s>(&self, list: &'s str) -> Result<Vec<usize>, &'s str> {
+    fn span<'s>(&self, list: &'s ColumnList) -> Result<Vec<usize>, &'s str> {
         let by_name = |name: &str| only(self.named(name));
         let by_either = |name: &str| only(self.matches(name.trim()));
-        expand(list, &by_name).or_else(|_| expand(list, &by_either))
+        let all = |find: &dyn Fn(&str) -> Option<usize>| {
+            let items = list.0.iter().map(|item| expand(item, find));
+            items.collect::<Result<Vec<_>, _>>().map(|items| items.concat())
+        };
+        all(&by_name).or_else(|_| all(&by_either))
     }
 
     fn choices(&self) -> String {
-        match self.names {
-            Some(names) => format!("its columns are {}", quoted_list(names.cells())),
+        match &self.names {
+            Some(names) => format!("its columns are {}", quoted_list(names.iter().copied())),
             None => format!("it has no header, and columns 1 to {}", self.width),
         }
     }
@@ -183,7 +223,12 @@ impl Finder<'_> {
     fn not_one(&self, wanted: &str, option: OptionName<'_>) -> Error {
         let shown = escape(wanted);
         let choices = self.choices();
-        if !self.matches(wanted).is_empty() {
+        if !self.takes_numbers {
+            error!(
+                Input,
+                "it has no one column '{shown}': {choices}; give {option} one of those labels"
+            )
+        } else if !self.matches(wanted).is_empty() {
             error!(Input, "it has several columns named '{shown}'; give {option} a number from 1")
         } else if choices.contains('\u{fffd}') {
             error!(

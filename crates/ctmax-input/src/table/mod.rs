@@ -12,7 +12,8 @@ mod separator;
 
 use body::Body;
 use columns::Wanted;
-use ctmax_model::{Result, bail};
+pub use columns::columns_by_label;
+use ctmax_host::{Result, bail};
 use header::Header;
 use layout::{Layout, SAMPLE_ROWS};
 use separator::Search;
@@ -73,7 +74,7 @@ pub(crate) fn read(
     let mut log = Log::new(columns.clone(), split, Spelling::AsSaved, options);
     if columns.order.is_none() && !log.each_row_is_one() {
         for column in columns::of_times(&layout, &header, &columns) {
-            log.watch(column, &header.name_of(column));
+            log.watch(Some(column), &header.name_of(column));
         }
     }
     let mut body = Body::new(&layout, header, columns, log);

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use crate::file::{Text, count_lines};
 use crate::values::{trimmed, unquoted};

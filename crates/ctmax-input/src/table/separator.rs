@@ -1,6 +1,7 @@
 //! A table's first lines → what parts its cells.
 
-use ctmax_model::{advice, escape};
+use ctmax_host::advice;
+use ctmax_model::escape;
 
 use super::columns::Wanted;
 use super::header::Header;

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use ctmax_model::memory;
+use ctmax_host::memory;
 use foldhash::fast::RandomState;
 
 /// Strings in one buffer.

@@ -1,6 +1,7 @@
 //! Numbers as people write them → their values.
 
-use ctmax_model::{Result, bail, escape};
+use ctmax_host::{Result, bail};
+use ctmax_model::escape;
 
 /// A finite number, with a decimal point or a decimal comma.
 pub(crate) fn number(text: &str) -> Option<f64> {

@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use ctmax_model::{advice, escape};
+use ctmax_host::advice;
+use ctmax_model::escape;
 
 use super::{Time, is_blank, trimmed, unquoted};
 

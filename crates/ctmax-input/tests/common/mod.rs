@@ -3,12 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use ctmax_input::{Loaded, Options, Source, read};
+use ctmax_host::Result;
+use ctmax_input::{Loaded, Options, Source, Value, read};
 use ctmax_model::random::Random;
-use ctmax_model::{Record, Result, Sequences};
+use ctmax_model::{Record, Sequences};
 
 fn spell_as_flags() {
-    ctmax_model::option::spell_with(|name, value| {
+    ctmax_host::option::spell_with(|name, value| {
         let flag = name.replace("kind", "as").replace('_', "-");
         value.map_or(format!("--{flag}"), |value| format!("--{flag} {value}"))
     });
@@ -22,25 +23,16 @@ pub fn case(name: &str) -> PathBuf {
 pub fn with(words: &str) -> Options {
     let mut options = Options::default();
     for word in words.split_whitespace() {
-        let (name, value) = word.split_once('=').unwrap_or((word, ""));
-        let text = Some(value.to_owned());
-        match name {
-            "as" => options.kind = Some(value.parse().unwrap()),
-            "bins" => options.bins = Some(value.parse().unwrap()),
-            "column" => options.column = text,
-            "columns" => options.columns = text,
-            "context" => options.context_column = text,
-            "date_order" => options.date_order = text,
-            "each_line" => options.each_line = true,
-            "group" => options.group = text,
-            "name" => options.name = text,
-            "order_by" => options.order_by = text,
-            "separator" => options.separator = text,
-            "sheet" => options.sheet = text,
-            "split" => options.split = text,
-            "weight" => options.weight = text,
-            _ => panic!("no option is called {name}"),
-        }
+        let (name, value) = match word.split_once('=') {
+            Some((name, text)) => (name, Value::Text(text.to_owned())),
+            None => (word, Value::Switch(true)),
+        };
+        let name = match name {
+            "as" => "kind",
+            "context" => "context_column",
+            other => other,
+        };
+        options.set(name, value).unwrap();
     }
     options
 }

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use ctmax_host::{Error, ErrorKind, Result, bail, error};
 use serde::Deserialize;
 
 use super::{Amount, Document, FORMAT, Leaf, Split, TypedContext, TypedLeaf, VERSION};
 use crate::{
-    Alphabet, Bits, Edges, Error, ErrorKind, Fit, Model, Nats, NodeFacts, Parameters, Result,
-    Scorer, Setting, Shape, Unit,
+    Alphabet, Bits, Edges, Fit, Model, Nats, NodeFacts, Parameters, Scorer, Setting, Shape, Unit,
 };
-use crate::{bail, check_depth, error, escape, json, split_symbols};
+use crate::{check_depth, escape, json, split_symbols};
 
 type TypedDocument = Document<Vec<TypedLeaf>, Vec<Split<TypedContext>>>;
 

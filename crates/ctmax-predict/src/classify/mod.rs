@@ -7,10 +7,12 @@
 mod table;
 mod validation;
 
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use ctmax_count::ContextTree;
-use ctmax_model::{
-    Alphabet, Bits, Estimator, Prior, Records, Result, Run, Scored, bail, escape, interrupt,
-};
+use ctmax_host::{Result, bail, interrupt};
+use ctmax_model::{Alphabet, Bits, Estimator, Prior, Records, Run, Scored, escape};
 use ctmax_select::Selection;
 use rayon::prelude::*;
 use table::LossTable;
@@ -36,7 +38,6 @@ pub struct Training<'a> {
 }
 
 /// What was learnt of each class.
-#[derive(Debug)]
 pub struct Classes {
     /// Their names.
     pub names: Vec<String>,
@@ -46,8 +47,22 @@ pub struct Classes {
     pub prior: Prior,
     /// The estimator, likewise.
     pub estimator: Estimator,
-    trees: Vec<ContextTree>,
+    selections: Selections,
+    /// Built once enough has been asked to pay for it.
+    table: OnceLock<LossTable>,
+    positions_seen: AtomicUsize,
 }
+
+type SelectionList<'a> = Vec<Selection<'a>>;
+
+self_cell::self_cell!(
+    /// Each class's counts, with the recursions run on them.
+    struct Selections {
+        owner: Vec<ContextTree>,
+        #[covariant]
+        dependent: SelectionList,
+    }
+);
 
 impl Training<'_> {
     fn runs_where(&self, wanted: impl Fn(u32) -> bool) -> Scored<'_> {
@@ -79,7 +94,18 @@ impl Training<'_> {
         }
         let pooled = || self.runs_where(|_| true);
         let (prior, estimator) = ctmax_select::settle(self.prior, self.estimator, pooled)?;
-        Ok(Classes { names: self.names.to_vec(), shares: self.shares(), prior, estimator, trees })
+        let selections = Selections::try_new(trees, |trees| {
+            trees.iter().map(|tree| Selection::new(tree, &prior, estimator)).collect()
+        })?;
+        Ok(Classes {
+            names: self.names.to_vec(),
+            shares: self.shares(),
+            prior,
+            estimator,
+            selections,
+            table: OnceLock::new(),
+            positions_seen: AtomicUsize::new(0),
+        })
     }
 
     fn shares(&self) -> Vec<f64> {
@@ -97,19 +123,12 @@ impl Training<'_> {
 impl Classes {
     /// The symbols, with the edge if there is one.
     pub fn alphabet(&self) -> &Alphabet {
-        self.trees[0].alphabet()
+        self.selections.borrow_owner()[0].alphabet()
     }
 
     /// The longest context.
     pub fn depth(&self) -> usize {
-        self.trees[0].depth()
-    }
-
-    /// The classes' mixtures, ready to score sequences.
-    pub fn mixtures(&self) -> Result<Mixtures<'_>> {
-        let select = |tree| Selection::new(tree, &self.prior, self.estimator);
-        let selections = self.trees.iter().map(select).collect::<Result<_>>()?;
-        Ok(Mixtures { selections, table: None, positions_seen: 0 })
+        self.selections.borrow_owner()[0].depth()
     }
 
     /// Each class's posterior for a sequence with these lengths.
@@ -121,31 +140,17 @@ impl Classes {
         let total: f64 = relative.iter().sum();
         relative.into_iter().map(|share| share / total).collect()
     }
-}
 
-/// The most probable class, or the first of several.
-pub fn likeliest(posterior: &[f64]) -> usize {
-    (0..posterior.len())
-        .fold(0, |best, next| if posterior[next] > posterior[best] { next } else { best })
-}
-
-/// The classes' mixtures.
-pub struct Mixtures<'a> {
-    selections: Vec<Selection<'a>>,
-    /// Built once enough has been asked to pay for it.
-    table: Option<LossTable>,
-    positions_seen: usize,
-}
-
-impl Mixtures<'_> {
     /// The length of each of `records` records under each class: a row for each record.
-    pub fn lengths(&mut self, scored: &Scored<'_>, records: usize) -> Result<Vec<Bits>> {
-        self.positions_seen += scored.len();
-        if self.table.is_none() && LossTable::pays(&self.selections, self.positions_seen) {
-            self.table = Some(LossTable::new(&self.selections)?);
+    pub fn lengths(&self, scored: &Scored<'_>, records: usize) -> Result<Vec<Bits>> {
+        let selections = self.selections.borrow_dependent();
+        let seen = self.positions_seen.fetch_add(scored.len(), Ordering::Relaxed) + scored.len();
+        if self.table.get().is_none() && LossTable::pays(selections, seen) {
+            let table = LossTable::new(selections)?;
+            self.table.get_or_init(|| table);
         }
-        let classes = self.selections.len();
-        let by_run = match &self.table {
+        let classes = selections.len();
+        let by_run = match self.table.get() {
             Some(table) => table.lengths(scored)?,
             None => self.walked_lengths(scored)?,
         };
@@ -160,7 +165,8 @@ impl Mixtures<'_> {
 
     /// A row for each run. Each class walks its own tree, in enough shares to keep the threads busy.
     fn walked_lengths(&self, scored: &Scored<'_>) -> Result<Vec<Bits>> {
-        let classes = self.selections.len();
+        let selections = self.selections.borrow_dependent();
+        let classes = selections.len();
         let threads = rayon::current_num_threads();
         let share = scored.runs.len().div_ceil(threads.div_ceil(classes)).max(1);
         let progress = interrupt::Stage::new("classifying", scored.runs.len() * classes);
@@ -179,7 +185,7 @@ impl Mixtures<'_> {
             }
             Ok(lengths)
         };
-        let by_class = self.selections.par_iter().with_max_len(1).map(|selection| {
+        let by_class = selections.par_iter().with_max_len(1).map(|selection| {
             let shares = scored.runs.par_chunks(share).map(|runs| walk(selection, runs));
             Ok(shares.collect::<Result<Vec<_>>>()?.concat())
         });
@@ -187,4 +193,10 @@ impl Mixtures<'_> {
         let row = |run: usize| by_class.iter().map(move |lengths| lengths[run]);
         Ok((0..scored.runs.len()).flat_map(row).collect())
     }
+}
+
+/// The most probable class, or the first of several.
+pub fn likeliest(posterior: &[f64]) -> usize {
+    (0..posterior.len())
+        .fold(0, |best, next| if posterior[next] > posterior[best] { next } else { best })
 }

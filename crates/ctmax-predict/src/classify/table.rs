@@ -3,7 +3,8 @@
 //! A position then costs one look-up, and its classes lie side by side in a cache line or two. The
 //! sums are those of the walk down each class's tree, to the last bit.
 
-use ctmax_model::{Bits, Result, Run, Scored, interrupt, memory};
+use ctmax_host::{Result, interrupt, memory};
+use ctmax_model::{Bits, Run, Scored};
 use ctmax_select::{Node, Selection};
 use rayon::prelude::*;
 
@@ -43,7 +44,7 @@ impl LossTable {
         rows(&selections[0]).is_some_and(|rows| {
             let bytes = rows as f64 * (selections.len() * size_of::<f64>()) as f64;
             // Twice the size leaves room for the data.
-            rows <= CELLS_A_POSITION * positions && memory::ensure_fits(2.0 * bytes, "", "").is_ok()
+            rows <= CELLS_A_POSITION * positions && memory::Allowance::now().covers(2.0 * bytes)
         })
     }
 

@@ -1,7 +1,8 @@
 //! Stratified cross-validation: each sequence is classified by mixtures that never saw it.
 
+use ctmax_host::{Result, bail};
 use ctmax_model::random::Random;
-use ctmax_model::{Count, Result, bail, escape};
+use ctmax_model::{Count, escape};
 
 use super::{Training, likeliest};
 
@@ -23,7 +24,7 @@ pub fn cross_validate(training: &Training<'_>, folds: usize, seed: u64) -> Resul
         let classes = Training { class_of: &Vec::from_iter(outside), ..*training }.learn()?;
         let inside = scored.runs.iter().filter(|run| fold_of[run.record as usize] == fold);
         let held_out = scored.with_runs(inside.cloned().collect());
-        let lengths = classes.mixtures()?.lengths(&held_out, records.len())?;
+        let lengths = classes.lengths(&held_out, records.len())?;
         for (record, lengths) in lengths.chunks_exact(names.len()).enumerate() {
             if let Some(class) = training.class_of[record].filter(|_| fold_of[record] == fold) {
                 let given = likeliest(&classes.posterior(lengths));

@@ -3,19 +3,20 @@
 //!
 //! Each draw is a whole source: a tree from the posterior, and each leaf's probabilities from that
 //! leaf's posterior. Its entropy rate is the mean of its leaves' entropies, each weighted by the share
-//! of the long run that the source spends in it. `machine` closes the tree into a finite-state machine,
+//! of the long run that the source spends in it. `chain` closes the tree into a finite-state machine,
 //! and `stationary` finds those shares. A machine that would be too large is simulated instead.
 
-mod machine;
-mod source;
+mod chain;
+mod drawn;
 mod stationary;
 
+use chain::Chain;
+use ctmax_host::{Result, bail, interrupt};
 use ctmax_model::random::Random;
-use ctmax_model::{Bits, Model, Result, bail, interrupt};
+use ctmax_model::{Bits, Model};
 use ctmax_select::Selection;
-use machine::Machine;
+use drawn::Drawn;
 use rayon::prelude::*;
-use source::Source;
 
 const MAX_DRAWS: usize = 1_000_000;
 
@@ -69,25 +70,24 @@ pub fn draw(selection: &Selection<'_>, draws: usize, seed: u64) -> Result<Vec<Dr
 }
 
 fn rate_of(tree: &Model, random: Random) -> Draw {
-    let mut source = Source::new(tree, random);
-    match Machine::new(tree) {
-        Some(machine) => solved(&machine, &mut source),
+    let mut source = Drawn::new(tree, random);
+    match Chain::new(tree, &source.source) {
+        Some(chain) => solved(&chain, &mut source),
         None => simulated(&mut source),
     }
 }
 
-fn solved(machine: &Machine, source: &mut Source<'_>) -> Draw {
+fn solved(chain: &Chain, source: &mut Drawn<'_>) -> Draw {
     let mut chances = Vec::new();
-    for &leaf in &machine.leaves {
-        chances.extend(&source.leaf(leaf).probabilities);
+    for &leaf in &chain.leaves {
+        chances.extend(source.leaf(leaf).0);
     }
-    let (shares, solution) = stationary::shares(machine, &chances);
-    let terms =
-        machine.leaves.iter().zip(shares).map(|(&leaf, share)| source.leaf(leaf).entropy * share);
+    let (shares, solution) = stationary::shares(chain, &chances);
+    let terms = chain.leaves.iter().zip(shares).map(|(&leaf, share)| source.leaf(leaf).1 * share);
     Draw { rate: terms.sum(), solution }
 }
 
-fn simulated(source: &mut Source<'_>) -> Draw {
+fn simulated(source: &mut Drawn<'_>) -> Draw {
     let mut sum = Bits::ZERO;
     for (step, entropy) in source.run().take(RUN_IN + SIMULATED_STEPS).enumerate() {
         if step >= RUN_IN {
@@ -105,7 +105,7 @@ mod tests {
     use super::*;
 
     /// The rate of the full chain on the last D symbols, by running its distribution forward.
-    fn slow_rate(tree: &Model, source: &mut Source<'_>, depth: usize) -> f64 {
+    fn slow_rate(tree: &Model, source: &mut Drawn<'_>, depth: usize) -> f64 {
         let arity = tree.alphabet().size();
         let index = tree.shape.index();
         let states = arity.pow(depth as u32);
@@ -117,13 +117,13 @@ mod tests {
         for _ in 0..3000 {
             let mut next = Vec::from_iter(shares.iter().map(|share| share / 2.0));
             for (state, &leaf) in leaves.iter().enumerate() {
-                for (symbol, chance) in source.leaf(leaf).probabilities.iter().enumerate() {
+                for (symbol, chance) in source.leaf(leaf).0.iter().enumerate() {
                     next[(state * arity + symbol) % states] += shares[state] * chance / 2.0;
                 }
             }
             shares = next;
         }
-        leaves.iter().zip(shares).map(|(&leaf, share)| source.leaf(leaf).entropy.0 * share).sum()
+        leaves.iter().zip(shares).map(|(&leaf, share)| source.leaf(leaf).1.0 * share).sum()
     }
 
     #[test]
@@ -143,10 +143,10 @@ mod tests {
             let estimator = ["dirichlet=2", "beta=3"][seed as usize % 2].parse().unwrap();
             let selection = Selection::new(&counts, &prior.parse().unwrap(), estimator).unwrap();
             for tree in selection.sample(6, seed).unwrap() {
-                let mut source = Source::new(&tree, Random::new(seed));
-                let machine = Machine::new(&tree).unwrap();
-                largest = largest.max(machine.leaves.len());
-                let Draw { rate, solution } = solved(&machine, &mut source);
+                let mut source = Drawn::new(&tree, Random::new(seed));
+                let chain = Chain::new(&tree, &source.source).unwrap();
+                largest = largest.max(chain.leaves.len());
+                let Draw { rate, solution } = solved(&chain, &mut source);
                 assert_eq!(solution, Solution::Exact);
                 assert!((rate.0 - slow_rate(&tree, &mut source, depth)).abs() < 1e-7);
                 assert!((rate - simulated(&mut source).rate).abs() < Bits(0.01));

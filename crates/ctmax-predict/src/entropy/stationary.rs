@@ -1,7 +1,7 @@
-//! A machine and its probabilities → the share of the long run that it spends in each state.
+//! A chain and its probabilities → the share of the long run that it spends in each state.
 
 use super::Solution;
-use super::machine::Machine;
+use super::chain::Chain;
 
 /// Elimination takes the cube of the states, which up to here is under a millisecond.
 pub(super) const MOST_ELIMINATED: usize = 128;
@@ -12,22 +12,22 @@ const SETTLED: f64 = 1e-11;
 /// It gives up after this many transitions in all, which take some tens of milliseconds.
 const MOST_WORK: usize = 1 << 25;
 
-/// `chances` has a probability for each of the machine's transitions.
-pub(super) fn shares(machine: &Machine, chances: &[f64]) -> (Vec<f64>, Solution) {
-    if machine.leaves.len() <= MOST_ELIMINATED {
-        (by_elimination(machine, chances), Solution::Exact)
+/// `chances` has a probability for each of the chain's transitions.
+pub(super) fn shares(chain: &Chain, chances: &[f64]) -> (Vec<f64>, Solution) {
+    if chain.leaves.len() <= MOST_ELIMINATED {
+        (by_elimination(chain, chances), Solution::Exact)
     } else {
-        by_iteration(machine, chances)
+        by_iteration(chain, chances)
     }
 }
 
 /// Grassmann, Taksar and Heyman's elimination. It never subtracts, so it is accurate however
 /// seldom the source passes between its parts.
-fn by_elimination(machine: &Machine, chances: &[f64]) -> Vec<f64> {
-    let states = machine.leaves.len();
+fn by_elimination(chain: &Chain, chances: &[f64]) -> Vec<f64> {
+    let states = chain.leaves.len();
     let mut moves = vec![vec![0.0; states]; states];
-    for (transition, (&next, &chance)) in machine.next.iter().zip(chances).enumerate() {
-        moves[transition / machine.outcomes][next as usize] += chance;
+    for (transition, (&next, &chance)) in chain.next.iter().zip(chances).enumerate() {
+        moves[transition / chain.outcomes][next as usize] += chance;
     }
     for last in (1..states).rev() {
         // Watching the chain only in the states before `last` gives another chain.
@@ -52,19 +52,18 @@ fn by_elimination(machine: &Machine, chances: &[f64]) -> Vec<f64> {
 
 /// Gauss and Seidel's sweeps, from the data's own shares. A state passes on at once all that will
 /// ever leave it, so staying long in one state does not slow them.
-fn by_iteration(machine: &Machine, chances: &[f64]) -> (Vec<f64>, Solution) {
+fn by_iteration(chain: &Chain, chances: &[f64]) -> (Vec<f64>, Solution) {
     /// The part of its flow that a state passes on in one sweep. Less than all, so that cycles settle.
     const DAMPING: f64 = 0.9;
-    let rows =
-        || machine.next.chunks_exact(machine.outcomes).zip(chances.chunks_exact(machine.outcomes));
+    let rows = || chain.next.chunks_exact(chain.outcomes).zip(chances.chunks_exact(chain.outcomes));
     let leaving = Vec::from_iter(rows().enumerate().map(|(state, (next, chances))| {
         let exits = next.iter().zip(chances).filter(|&(&next, _)| next as usize != state);
         exits.map(|(_, chance)| chance).sum::<f64>().max(f64::MIN_POSITIVE)
     }));
     // What has reached each state and waits to be passed on.
     let mut waiting =
-        Vec::from_iter(machine.occupancy.iter().zip(&leaving).map(|(share, exit)| share * exit));
-    let mut shares = machine.occupancy.clone();
+        Vec::from_iter(chain.occupancy.iter().zip(&leaving).map(|(share, exit)| share * exit));
+    let mut shares = chain.occupancy.clone();
     let mut latest = vec![0.0; shares.len()];
     for _ in 0..MOST_WORK / chances.len() {
         for (state, (next, chances)) in rows().enumerate() {

@@ -3,7 +3,8 @@
 //! Archives are decoded with it, so it needs no symbol ahead of time, and its arithmetic is frozen:
 //! `docs/format.md` specifies every operation and their order.
 
-use ctmax_model::{Decision, Result, Run, Scored, Scorer, Symbols};
+use ctmax_host::Result;
+use ctmax_model::{Decision, Run, Scored, Scorer, Symbols};
 
 use super::lists::{List, Lists};
 use super::{Shares, parting};

@@ -42,7 +42,7 @@ impl Lists {
     /// Starts loading a map into the cache.
     #[inline]
     pub fn prefetch(&self, list: List) {
-        ctmax_model::memory::prefetch(&self.0, list.start);
+        ctmax_host::memory::prefetch(&self.0, list.start);
     }
 
     /// The value under `key`, which starts as zero.

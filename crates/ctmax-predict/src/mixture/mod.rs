@@ -28,7 +28,8 @@ mod tests;
 
 use std::ops::Range;
 
-use ctmax_model::{Estimator, PriorTable, Result, Scored, Scorer, Symbols, advice, bail, memory};
+use ctmax_host::{Result, advice, bail, memory};
+use ctmax_model::{Estimator, PriorTable, Scored, Scorer, Symbols};
 pub use decisions::DecisionMixture;
 use plain::PlainMixture;
 
@@ -61,11 +62,14 @@ pub fn learning_mixture(
     memory::ensure_fits(nodes * NODE_BYTES, "the sequential mixture", &advice!("lower {DEPTH}"))?;
 
     let odds = Odds::from_table(prior);
-    let is_dirichlet = !matches!(scorer.estimator(), Estimator::Beta(_));
-    Ok(if is_dirichlet && prior.names() == 0 && prior.depth() > 0 {
-        lookahead::new(odds, scorer, scored.alphabet.size())
-    } else {
-        Box::new(DecisionMixture::new(odds, scorer.clone()))
+    let is_by_depth = prior.names() == 0 && prior.depth() > 0;
+    Ok(match scorer.estimator() {
+        Estimator::Kt | Estimator::Dirichlet(_) if is_by_depth => {
+            lookahead::new(odds, scorer, scored.alphabet.size())
+        }
+        Estimator::Kt | Estimator::Dirichlet(_) | Estimator::Beta(_) => {
+            Box::new(DecisionMixture::new(odds, scorer.clone()))
+        }
     })
 }
 

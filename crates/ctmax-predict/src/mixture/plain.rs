@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use ctmax_model::{Bits, NodePrior, PriorTable, Result, Run, Scored, Scorer, advice, memory};
+use ctmax_host::{Result, advice, memory};
+use ctmax_model::{Bits, NodePrior, PriorTable, Run, Scored, Scorer};
 
 use super::NEGLIGIBLE;
 use crate::{Forecasts, Predictor};

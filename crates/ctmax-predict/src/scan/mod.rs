@@ -8,12 +8,13 @@ mod windows;
 use std::ops::Range;
 
 use ctmax_count::ContextTree;
-use ctmax_model::{Bits, Estimator, Model, Prior, Result, Run, Scored, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::{Bits, Estimator, Model, Prior, Run, Scored};
 use ctmax_select::Selection;
 use rayon::prelude::*;
 pub use windows::Windows;
 
-use crate::FixedModel;
+use crate::Source;
 
 /// A task's windows start within about this many positions, so a fixed model's losses serve many.
 const POSITIONS_A_TASK: u64 = 1 << 16;
@@ -71,8 +72,8 @@ pub fn scan(
             tasks.par_iter().map(measure).collect::<Result<Vec<_>>>()?
         }
         Measure::Loss(model) => {
-            let fixed = FixedModel::new(model)?;
-            let measure = |fixed: &mut FixedModel<'_>, task: &Task<'_>| {
+            let fixed = Source::new(model)?;
+            let measure = |fixed: &mut Source<'_>, task: &Task<'_>| {
                 progress.advance(1).map(|()| task.losses(scored, fixed))
             };
             tasks.par_iter().map_with(fixed, measure).collect::<Result<Vec<_>>>()?
@@ -116,14 +117,14 @@ impl Task<'_> {
         self.windows.iter().map(measure).collect()
     }
 
-    fn losses(&self, scored: &Scored<'_>, model: &mut FixedModel<'_>) -> Vec<Measured> {
+    fn losses(&self, scored: &Scored<'_>, model: &mut Source<'_>) -> Vec<Measured> {
         let span = self.windows[0].start..self.windows[self.windows.len() - 1].end;
         // By offset within the span: the loss, where a symbol is scored.
         let mut losses = vec![Bits::ZERO; (span.end - span.start) as usize];
         let mut is_scored = vec![false; losses.len()];
         for run in self.runs_within(&span) {
             for (position, place) in run.positions.zip((run.offset - span.start) as usize..) {
-                let chances = model.distribution(&scored.symbols, position);
+                let chances = model.distribution_at(&scored.symbols, position);
                 losses[place] = Bits::of(chances[scored.symbols.at(position) as usize]);
                 is_scored[place] = true;
             }

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use ctmax_model::{Record, Records, Result, Sequences, Symbols, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Record, Records, Sequences, Symbols};
 
 /// The most windows in one record, and the most positions in all those windows: some tens of minutes.
 const MAX_WINDOWS: u64 = 20_000_000;

@@ -21,7 +21,8 @@ mod tests;
 use std::ops::{Range, RangeInclusive};
 
 use ctmax_count::ContextTree;
-use ctmax_model::{Bits, Estimator, Model, Prior, PriorTable, Result, Run, Scored, Scorer, bail};
+use ctmax_host::{Result, bail};
+use ctmax_model::{Bits, Estimator, Model, Prior, PriorTable, Run, Scored, Scorer};
 use ctmax_select::Selection;
 use plan::{Method, Plan};
 
@@ -86,11 +87,12 @@ pub struct Posterior {
 impl<'a> Sequence<'a> {
     /// The sequence of `scored`, which holds the runs of one record.
     pub fn new(scored: Scored<'a>, prior: &'a Prior, estimator: Estimator) -> Result<Self> {
-        if let Estimator::Beta(_) = estimator {
-            bail!(
+        match estimator {
+            Estimator::Kt | Estimator::Dirichlet(_) => {}
+            Estimator::Beta(_) => bail!(
                 Usage,
                 "a beta estimator's code would differ from segment to segment; give {ESTIMATOR} kt or a Dirichlet γ"
-            );
+            ),
         }
         let mut cut = 0;
         let mut run_cuts = Vec::new();

@@ -2,7 +2,7 @@
 //!
 //! The estimates count operations, so the plan depends on the data alone and never on the machine.
 
-use ctmax_model::{Result, advice, bail, memory};
+use ctmax_host::{Result, advice, bail, memory};
 
 use super::pruned::PrunedTree;
 use super::sequential::Paths;

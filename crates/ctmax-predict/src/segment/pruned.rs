@@ -10,8 +10,9 @@
 use std::collections::{BinaryHeap, HashMap};
 use std::ops::Range;
 
-use ctmax_model::{Bits, NodePrior, Result, RisingFactorial, advice, bail, interrupt, memory};
-use ctmax_select::{Node, Selection};
+use ctmax_host::{Result, advice, bail, interrupt, memory};
+use ctmax_model::{Bits, NodePrior, RisingFactorial};
+use ctmax_select::{Node, Selection, weighting};
 use rayon::prelude::*;
 
 use super::Sequence;
@@ -145,8 +146,11 @@ impl PrunedTree {
     pub fn evidences(&self, sequence: &Sequence<'_>, cuts: &[usize]) -> Result<Vec<Vec<Bits>>> {
         let cumulative = self.cumulative_counts(sequence, cuts)?;
         let gamma = sequence.scorer.estimator().gamma();
-        let part = LogGammas::new(gamma, sequence.length());
-        let whole = LogGammas::new(gamma * sequence.scorer.outcomes() as f64, sequence.length());
+        // Segments have large counts at many nodes.
+        let most = TABULATED.min(sequence.length() as u64);
+        let part = RisingFactorial::new(gamma).tabulated_to(most);
+        let whole =
+            RisingFactorial::new(gamma * sequence.scorer.outcomes() as f64).tabulated_to(most);
         let progress =
             interrupt::Stage::new("weighing segments", cuts.len() * (cuts.len() - 1) / 2);
         let from = |start: usize| {
@@ -204,27 +208,26 @@ impl PrunedTree {
     fn evidence(
         &self,
         [before, after]: [&[u32]; 2],
-        [part, whole]: [&LogGammas; 2],
+        [part, whole]: [&RisingFactorial; 2],
         children: &mut [Bits],
     ) -> Bits {
         let mut weighted = Bits::ZERO;
         for (place, node) in self.nodes.iter().enumerate().rev() {
-            let mut total = 0;
+            let mut total = 0_u32;
             let mut parts = 0.0;
             for (after, before) in after[node.cells.clone()].iter().zip(&before[node.cells.clone()])
             {
                 total += after - before;
-                parts += part.at(after - before);
+                parts += part.log2((after - before).into());
             }
-            let estimate = Bits(whole.at(total) - parts);
-            let as_split = node.prior.split + std::mem::take(&mut children[place]);
+            let estimate = Bits(whole.log2(total.into()) - parts);
+            let below = std::mem::take(&mut children[place]);
             weighted = if total <= 1 {
                 // One symbol costs the same in every tree, so nothing is left out here.
                 estimate
-            } else if node.children.is_empty() {
-                node.prior.leaf + estimate
             } else {
-                (node.prior.leaf + estimate).either(as_split)
+                let below = if node.children.is_empty() { Bits::INFINITE } else { below };
+                weighting(node.prior, estimate, below).length()
             };
             if place > 0 {
                 children[node.parent] += weighted;
@@ -254,25 +257,4 @@ fn plausible_splits(selection: &Selection<'_>) -> Result<Vec<(Vec<u32>, f64)>> {
         }
     }
     Ok(found)
-}
-
-/// A [`RisingFactorial`] with a long table, since segments have large counts at many nodes.
-struct LogGammas {
-    table: Vec<f64>,
-    beyond: RisingFactorial,
-}
-
-impl LogGammas {
-    fn new(gamma: f64, most: usize) -> Self {
-        let beyond = RisingFactorial::new(gamma);
-        Self {
-            table: (0..=TABULATED.min(most as u64)).map(|count| beyond.log2(count)).collect(),
-            beyond,
-        }
-    }
-
-    #[inline(always)]
-    fn at(&self, count: u32) -> f64 {
-        self.table.get(count as usize).copied().unwrap_or_else(|| self.beyond.log2(count.into()))
-    }
 }

@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use ctmax_model::{Bits, Result};
+use ctmax_host::Result;
+use ctmax_model::Bits;
 
 use super::{Change, Sequence, interval};
 use crate::{learning_mixture, walk};

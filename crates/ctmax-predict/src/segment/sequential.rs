@@ -4,7 +4,8 @@
 //! All passes visit the same nodes at the same position. So those are looked up once, beforehand, and a
 //! pass is then plain arithmetic on arrays.
 
-use ctmax_model::{Bits, Result, interrupt, memory};
+use ctmax_host::{Result, interrupt, memory};
+use ctmax_model::Bits;
 use rayon::prelude::*;
 
 use super::Sequence;
@@ -57,9 +58,10 @@ impl Paths {
     /// The paths of `sequence`, unless they would have over `most_steps` steps or not fit in memory.
     pub fn new(sequence: &Sequence<'_>, most_steps: usize) -> Result<Option<Self>> {
         let length = sequence.length();
+        let allowance = memory::Allowance::now();
         let fits = |steps: usize| {
             steps <= most_steps.min(u32::MAX as usize)
-                && memory::ensure_fits(steps as f64 * BYTES_A_STEP, "", "").is_ok()
+                && allowance.covers(steps as f64 * BYTES_A_STEP)
         };
         if !fits(length) {
             return Ok(None);
@@ -195,9 +197,7 @@ impl Paths {
             let node = &mut nodes[step.node as usize];
             let count = &mut counts[step.cell as usize];
             let estimate = (f64::from(*count) + self.gamma) * self.per_count[node.total as usize];
-            let shares = node.odds.shares();
-            node.odds.multiply(estimate / below);
-            below = shares.mix(estimate, below);
+            below = node.odds.learn(node.odds.shares(), estimate, below);
             *count += 1;
             node.total += 1;
         }

@@ -9,7 +9,8 @@
 //!
 //! A maximum in place of the second sum gives the most probable changes. G cuts cost K · G².
 
-use ctmax_model::{Bits, Result, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::Bits;
 use rayon::prelude::*;
 
 use super::plan::{Method, Plan};

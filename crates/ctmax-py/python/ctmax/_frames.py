@@ -6,13 +6,10 @@ from typing import Any, TypeAlias
 
 from ctmax import _native
 from ctmax._codes import looked_up, wide_codes
-from ctmax._reading import COLUMN_KEYWORDS, reading
+from ctmax._reading import plain, reading
 
 # A column's distinct values, and a code for each row.
 _Coded: TypeAlias = tuple[list[str], bytes]
-
-_ROLES = tuple(keyword for keyword in COLUMN_KEYWORDS if keyword != "column")
-_SHOWN_LABELS = 30
 
 
 def is_frame(value: object) -> bool:
@@ -21,54 +18,41 @@ def is_frame(value: object) -> bool:
 
 def load_frames(frames: list[Any], options: Mapping[str, Any], contexts: Any) -> _native.Data:
     """``contexts`` has one for each row, unless a column gives them."""
-    if (wanted := options.get("context_column")) is not None:
-        contexts = None
-        dtype = _column(frames[0], wanted, "context_column").dtype
+    options = {**options, **plain(options)}
+    choices = reading(options)
+    tables = [_table(frame, choices) for frame in frames]
+    if (place := tables[0]["roles"]["context"]) is not None:
+        dtype = frames[0].iloc[:, place].dtype
         if getattr(dtype, "ordered", False) and options.get("context_order") is None:
-            options = {**options, "context_order": dtype.categories}
-    tables = [_table(frame, options) for frame in frames]
-    if contexts is not None:
+            choices = reading({**options, "context_order": dtype.categories})
+    elif contexts is not None:
         _add_contexts(tables, list(map(len, frames)), list(contexts))
-    return _native.read_frames(tables, _reading(options))
+    data = _native.read_frames(tables, choices)
+    for warning in data.warnings():
+        warnings.warn(warning, stacklevel=2)
+    return data
 
 
-def load_paths(parts: list[Any], options: Mapping[str, Any]) -> _native.Data:
+def load_paths(parts: list[Any], choices: _native.Reading) -> _native.Data:
     """Reads lists whose items may each be a whole sequence, as tables of one column."""
-    tables = [_symbols_only([_coded(part)], is_wide=False) for part in parts]
-    return _native.read_frames(tables, _reading(options))
+    roles = choices.roles(["path"])
+    tables = [{"columns": [_coded(part)], "roles": roles, "times": []} for part in parts]
+    return _native.read_frames(tables, choices)
 
 
-def _reading(options: Mapping[str, Any]) -> dict[str, object]:
-    """The options that remain once the columns are chosen."""
-    return reading({**options, **dict.fromkeys((*COLUMN_KEYWORDS, "columns", "as_", "header"))})
-
-
-def _symbols_only(columns: list[_Coded], *, is_wide: bool) -> dict[str, Any]:
-    symbols = list(range(len(columns)))
-    return {"columns": columns, "symbols": symbols, "is_wide": is_wide, **dict.fromkeys(_ROLES)}
-
-
-def _add(table: dict[str, Any], role: str, column: _Coded) -> None:
-    table[role] = len(table["columns"])
-    table["columns"].append(column)
-
-
-def _table(frame: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-    if (span := options.get("columns")) is None:
-        places = [_place(frame, options.get("column"), "column")]
-    elif options.get("column") is not None or options.get("split"):
-        raise ValueError("with columns= each cell is one symbol; drop column= and split=")
-    else:
-        places = _span(frame, span)
-    symbols = [_coded(frame.iloc[:, place]) for place in places]
-    table = _symbols_only(symbols, is_wide=span is not None)
-    for role in _ROLES:
-        if (wanted := options.get(role)) is not None:
-            code = _ranked if role == "order_by" else _coded
-            _add(table, role, code(_column(frame, wanted, role)))
-    if options.get("group") is not None and options.get("order_by") is None:
-        _warn_if_unsorted(frame, _column(frame, options["group"], "group"))
-    return table
+def _table(frame: Any, choices: _native.Reading) -> dict[str, Any]:
+    roles = choices.roles(list(map(str, frame.columns)))
+    columns: list[_Coded] = [([], b"")] * frame.shape[1]
+    labelled = [roles["group"], roles["context"], roles["weight"], roles["name"]]
+    for place in {*roles["symbols"], *labelled}:
+        if place is not None:
+            columns[place] = _coded(frame.iloc[:, place])
+    if roles["order"] is not None:
+        # It comes after the others, as the same column may have another role too.
+        columns.append(_ranked(frame.iloc[:, roles["order"]]))
+        roles["order"] = len(columns) - 1
+    times = _times(frame) if choices.wants_times() else []
+    return {"columns": columns, "roles": roles, "times": times}
 
 
 def _add_contexts(tables: list[dict[str, Any]], heights: list[int], contexts: list[Any]) -> None:
@@ -78,7 +62,8 @@ def _add_contexts(tables: list[dict[str, Any]], heights: list[int], contexts: li
         )
     start = 0
     for table, height in zip(tables, heights, strict=True):
-        _add(table, "context_column", _coded(contexts[start : start + height]))
+        table["roles"]["context"] = len(table["columns"])
+        table["columns"].append(_coded(contexts[start : start + height]))
         start += height
 
 
@@ -98,56 +83,10 @@ def _ranked(column: Any) -> _Coded:
     return list(map(str, ranks)), looked_up(ranks, places)
 
 
-def _warn_if_unsorted(frame: Any, groups: Any) -> None:
-    """Rows that follow one column of times are in order, though another may run backwards."""
-    backwards = []
-    for label, column in frame.items():
-        if column.dtype.kind == "M":
-            before = column.groupby(groups.to_numpy(), sort=False).shift()
-            if (column < before).any():
-                backwards.append(label)
-            elif (column > before).any():
-                return
-    if backwards:
-        message = f"{backwards[0]!r} runs backwards within a group; order_by= sorts the rows"
-        warnings.warn(message, stacklevel=2)
-
-
-def _matches(frame: Any, wanted: object) -> list[int]:
-    """The places of the columns with this label, or else with it in any case."""
-    labels = list(enumerate(frame.columns))
-    alike = [place for place, label in labels if str(label).lower() == str(wanted).lower()]
-    return [place for place, label in labels if label == wanted] or alike
-
-
-def _place(frame: Any, wanted: object, keyword: str) -> int:
-    """A column by its label. Without one, the only column."""
-    matches = list(range(frame.shape[1])) if wanted is None else _matches(frame, wanted)
-    if len(matches) != 1:
-        labels = list(frame.columns)[:_SHOWN_LABELS]
-        raise ValueError(f"the table's columns are {labels}; give {keyword}= one of those labels")
-    return matches[0]
-
-
-def _column(frame: Any, wanted: object, keyword: str) -> Any:
-    return frame.iloc[:, _place(frame, wanted, keyword)]
-
-
-def _span(frame: Any, span: Any) -> list[int]:
-    """The columns of a list of labels, or of text such as ``"a,c:f"``."""
-    if not isinstance(span, str):
-        return [_place(frame, label, "columns") for label in span]
-    items = [span] if _matches(frame, span) else span.split(",")
-    return [place for item in items for place in _range(frame, item.strip())]
-
-
-def _range(frame: Any, item: str) -> list[int]:
-    # A label may hold a colon itself, so each one is tried.
-    colons = [] if _matches(frame, item) else [at for at, mark in enumerate(item) if mark == ":"]
-    for at in colons:
-        first = _matches(frame, item[:at].strip())
-        last = _matches(frame, item[at + 1 :].strip())
-        if len(first) == len(last) == 1:
-            step = 1 if first[0] <= last[0] else -1
-            return list(range(first[0], last[0] + step, step))
-    return [_place(frame, item, "columns")]
+def _times(frame: Any) -> list[tuple[str, bytes]]:
+    """Each column of times, as seconds from its earliest."""
+    return [
+        (str(label), (column - column.min()).dt.total_seconds().to_numpy(float).tobytes())
+        for label, column in frame.items()
+        if column.dtype.kind == "M"
+    ]

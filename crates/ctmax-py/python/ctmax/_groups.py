@@ -19,17 +19,6 @@ Groups: TypeAlias = Input | Mapping[Any, Input]
 By: TypeAlias = str | int | Iterable[object] | None
 
 
-def _by_column(
-    inputs: Sequence[Any], column: str | int, options: Mapping[str, Any]
-) -> _native.Data:
-    try:
-        return read_data(inputs, options, context_column=column)
-    except ValueError as error:
-        # The readers know this column by the name that `partition` gives it.
-        error.args = (str(error).replace("context_column", "by"),)
-        raise
-
-
 def _by_labels(
     inputs: Sequence[Any], by: Iterable[object], options: Mapping[str, Any]
 ) -> _native.Data:
@@ -49,7 +38,7 @@ def _by_name(groups: Mapping[Any, Any], options: Mapping[str, Any]) -> _native.D
 
 def _grouped(inputs: Sequence[Any], by: By, options: Mapping[str, Any]) -> _native.Data:
     if isinstance(by, str | int):
-        return _by_column(inputs, by, options)
+        return read_data(inputs, options, by=by)
     if by is not None:
         return _by_labels(inputs, by, options)
     if len(inputs) == 1 and isinstance(inputs[0], Mapping):

@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import islice
 from pathlib import Path
@@ -12,37 +11,20 @@ from ctmax import _native
 from ctmax._codes import is_array, narrow_codes, wide_codes
 from ctmax._errors import FileError
 from ctmax._frames import is_frame, load_frames, load_paths
-from ctmax._reading import COLUMN_KEYWORDS, reading, symbol_name
+from ctmax._reading import reading, symbol_name
 
 Input: TypeAlias = str | bytes | os.PathLike[str] | Iterable[Any]
 
-_SUFFIXES = "txt|[ct]sv|xlsx|xes|spmf|fa|fna|fasta|fq|fastq|gbk?|dat|json|gz|xz|zst|bz2|ctm|zip"
-_FILE_NAME = re.compile(rf"[\w./\\:~-]+\.({_SUFFIXES})", re.I)
-_FILE_KEYWORDS = ("each_line", "encoding", "separator", "sheet")
-_ARROW = re.compile(r"\S (-*>+|→) \S")
 
-# The items by which a list is judged.
-_SAMPLE = 1000
-
-
-def _are_paths(values: Sequence[Any], options: Mapping[str, Any]) -> bool:
-    """Whether each value may be a whole sequence, as ``ad > mail`` is."""
-    if (split := options.get("split")) is not None:
-        return bool(split)
-    arrows = sum(isinstance(value, str) and bool(_ARROW.search(value)) for value in values)
-    return options.get("as_") is None and arrows > 0 and 4 * arrows >= len(values)
-
-
-def _are_sequences(strings: Sequence[str]) -> bool:
-    """Whether strings are sequences of characters rather than tokens: they seldom repeat, and are
-    long or spelled from very few characters."""
-    mean = sum(map(len, strings)) / len(strings)
-    spelled = mean >= 20 or (mean >= 5 and len(set("".join(strings))) <= 5)
-    return spelled and 2 * len(set(strings)) >= len(strings)
+def _strings(values: Iterable[Any], options: Mapping[str, Any]) -> str:
+    """What Rust takes the strings among the first of ``values`` to be."""
+    sample = [value for value in islice(values, _native.SAMPLE) if isinstance(value, str)]
+    # Only these options bear on it, and the others may be iterators that serve once.
+    return reading({key: options.get(key) for key in ("as_", "split")}).strings(sample)
 
 
 def refuse_file_name(text: str) -> None:
-    if len(text) < 256 and (_FILE_NAME.fullmatch(text) or ("." in text and os.path.isfile(text))):
+    if _native.is_file_name(text):
         raise ValueError(
             f"{text!r} looks like a file's name, and a string is read as the contents; pass pathlib.Path({text!r})"
         )
@@ -64,7 +46,7 @@ def parts_of(inputs: Iterable[Any], options: Mapping[str, Any]) -> list[Any]:
             parts += parts_of(_rows(item), options)
         elif is_array(item) and item.ndim == 1:
             several = item.dtype.kind in "OUT" and _holds_several(
-                list(islice(item, _SAMPLE)), options
+                list(islice(item, _native.SAMPLE)), options
             )
             parts += parts_of(item, options) if several else [item]
         elif isinstance(item, Iterable) and not (isinstance(item, Mapping | Set) or is_array(item)):
@@ -85,13 +67,10 @@ def _rows(matrix: Any) -> Any:
 def _holds_several(values: Sequence[Any], options: Mapping[str, Any]) -> bool:
     if not values:
         return False
-    start = values[:_SAMPLE]
+    start = values[:_native.SAMPLE]
     kind = options.get("as_")
     if all(isinstance(value, str) for value in start):
-        if _are_paths(start, options):
-            return False
-        whole_sequences = _are_sequences(start) if kind is None else max(map(len, start)) > 1
-        return kind != "tokens" and whole_sequences
+        return _strings(start, options) == "Sequences"
     if all(isinstance(value, bytes) for value in start):
         return kind != "tokens"
     return isinstance(values[0], list | tuple | os.PathLike) or getattr(values[0], "ndim", 0) > 0
@@ -120,7 +99,6 @@ def load(parts: list[Any], options: Mapping[str, Any], contexts: Any = None) -> 
     if is_ordered and options.get("context_order") is None:
         options = {**options, "context_order": contexts.dtype.categories}
     if parts and all(map(is_frame, parts)):
-        _refuse(_FILE_KEYWORDS, options, "files, not to DataFrames")
         return load_frames(parts, options, contexts)
     if contexts is None and all(isinstance(part, str | bytes | os.PathLike) for part in parts):
         if (paths := paths_of(parts)) is not None:
@@ -133,20 +111,14 @@ def load(parts: list[Any], options: Mapping[str, Any], contexts: Any = None) -> 
     return _load_values(parts, options, contexts)
 
 
-def _refuse(keywords: Iterable[str], options: Mapping[str, Any], where: str) -> None:
-    for keyword in keywords:
-        if options.get(keyword) is not None and options[keyword] is not False:
-            raise ValueError(f"{keyword} applies to {where}; drop it")
-
-
 def _load_values(parts: list[Any], options: Mapping[str, Any], contexts: Any) -> _native.Data:
-    misplaced = (*COLUMN_KEYWORDS, "columns", *_FILE_KEYWORDS)
-    _refuse(misplaced, options, "files and tables, not to lists or arrays")
-    if contexts is None and parts and _are_paths(list(islice(parts[0], _SAMPLE)), options):
-        return load_paths(parts, options)
+    choices = reading(options)
+    choices.check_for_lists()
+    if contexts is None and parts and _strings(parts[0], options) == "Paths":
+        return load_paths(parts, choices)
     named = None if contexts is None else list(map(symbol_name, contexts))
     if narrow := narrow_codes(parts):
-        return _native.read_codes(*narrow, False, named, reading(options))
+        return _native.read_codes(*narrow, False, named, choices)
     known: dict[str, int] = {}
     codes = [wide_codes(part, known) for part in parts]
-    return _native.read_codes(list(known), codes, True, named, reading(options))
+    return _native.read_codes(list(known), codes, True, named, choices)

@@ -9,15 +9,15 @@ from ctmax import _native
 
 Symbols: TypeAlias = str | Iterable[object]
 
-# The keywords that each name one column.
-COLUMN_KEYWORDS = ("column", "group", "context_column", "order_by", "weight", "name")
-
-_TEXT_KEYWORDS = ("as_", "split", "date_order", "separator", "sheet", "encoding")
-_LIST_KEYWORDS = ("alphabet", "past", "context_order", "extra_symbols")
+# Each option's form, by its name. They are declared in Rust.
+_FORMS = {name: form for name, form, _ in _native.reading_forms()}
 
 
 class Reading(TypedDict, total=False):
-    """How input becomes sequences. ``as_`` is the command's ``--as``."""
+    """How input becomes sequences. ``as_`` is the command's ``--as``.
+
+    This gives the keywords their types. Rust declares them, and a test holds the two together.
+    """
 
     as_: str | None
     alphabet: Symbols | None
@@ -64,27 +64,28 @@ def optional_text(value: object) -> str | None:
     return None if value is None else str(value)
 
 
-def _bins_text(bins: object) -> str | None:
-    if isinstance(bins, Iterable) and not isinstance(bins, str):
-        # The last comma makes one whole number a cut, and not a number of quantiles.
-        return "".join(f"{float(cut)!r}," for cut in bins)
-    return optional_text(bins)
+def _value(form: str, given: Any) -> bool | str | list[str]:
+    if form in ("Switch", "YesOrNo"):
+        return bool(given)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return str(given)
+    if form == "Symbols":
+        return symbol_names(given)
+    if form == "Bins":
+        return [repr(float(cut)) for cut in given]
+    return list(map(str, given)) if form == "Columns" else str(given)
 
 
-def _columns_text(columns: object) -> str | None:
-    if isinstance(columns, Iterable) and not isinstance(columns, str):
-        return ",".join(map(str, columns))
-    return optional_text(columns)
-
-
-def reading(options: Mapping[str, Any]) -> dict[str, object]:
-    lists = {key: options.get(key) for key in _LIST_KEYWORDS}
+def plain(options: Mapping[str, Any]) -> dict[str, bool | str | list[str]]:
+    """The reading options that are given, as values that can be pickled and used again."""
+    given = {**options, "kind": options.get("as_", options.get("kind"))}
     return {
-        **{key: optional_text(options.get(key)) for key in COLUMN_KEYWORDS + _TEXT_KEYWORDS},
-        **{key: None if given is None else symbol_names(given) for key, given in lists.items()},
-        **{key: bool(options.get(key)) for key in ("each_line", "large_alphabet")},
-        "columns": _columns_text(options.get("columns")),
-        "bins": _bins_text(options.get("bins")),
-        "header": options.get("header"),
-        "for_model": options.get("for_model"),
+        name: _value(form, given[name])
+        for name, form in _FORMS.items()
+        if given.get(name) is not None
     }
+
+
+def reading(options: Mapping[str, Any]) -> _native.Reading:
+    extra_symbols = options.get("extra_symbols") or []
+    return _native.Reading(list(plain(options).items()), extra_symbols, options.get("for_model"))

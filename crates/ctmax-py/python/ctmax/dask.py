@@ -22,7 +22,7 @@ except ImportError as cause:
 from ctmax import _native
 from ctmax._counts import Counts, count
 from ctmax._options import check_keywords, modelling, whole
-from ctmax._reading import Reading, Symbols, reading, symbol_name, symbol_names
+from ctmax._reading import Reading, Symbols, plain, reading, symbol_name, symbol_names
 
 __all__ = ["count_chunks", "count_files"]
 
@@ -42,16 +42,16 @@ def count_files(
     check_keywords(options, Reading.__annotations__)
     model = modelling({"depth": depth, "edges": edges, "threads": 1})
     # In this form they can be pickled, and used twice, even if they were given as iterators.
-    plain = reading(options)
-    if str(plain["bins"]).lstrip("+").isdigit():
+    given: dict[str, Any] = plain(options)
+    if str(given.get("bins")).lstrip("+").isdigit():
         raise ValueError("quantiles would differ from file to file; give bins as cut points")
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
     client = client or get_client()
-    if plain["alphabet"] is None:
+    if "alphabet" not in given:
         # Stating what was found would change the reading: a protein's N would be a symbol in DNA.
-        surveys = [delayed(partial(_file_symbols, file, plain))() for file in files]
-        plain = {**plain, "extra_symbols": _sorted_union(surveys, client)}
-    return _total([delayed(partial(_count_file, file, plain, model))() for file in files], client)
+        surveys = [delayed(partial(_file_symbols, file, given))() for file in files]
+        given = {**given, "extra_symbols": _sorted_union(surveys, client)}
+    return _total([delayed(partial(_count_file, file, given, model))() for file in files], client)
 
 
 def count_chunks(
@@ -89,17 +89,17 @@ def count_chunks(
 
 
 def _file_symbols(file: Path, options: Mapping[str, object]) -> set[str]:
-    return set(_native.symbols_in(file, options))
+    return set(_native.symbols_in(file, reading(options)))
 
 
 def _count_file(
     file: Path, options: Mapping[str, object], model: Mapping[str, object]
 ) -> Counts | None:
     try:
-        return Counts(_native.Counts.read([file], options, model))
+        return Counts(_native.Counts.read([file], reading(options), model))
     except ValueError:
         # One file may have no symbols. Any other fault is raised again by this second reading.
-        if _native.symbols_in(file, options):
+        if _native.symbols_in(file, reading(options)):
             raise
         return None
 

@@ -15,8 +15,9 @@
 mod queue;
 mod regrets;
 
-use ctmax_model::option::COUNT;
-use ctmax_model::{Model, Result, interrupt};
+use ctmax_host::option::COUNT;
+use ctmax_host::{Result, interrupt};
+use ctmax_model::Model;
 use queue::Queue;
 
 use crate::Selection;

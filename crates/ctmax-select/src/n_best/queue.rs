@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::collections::{BinaryHeap, HashMap};
 use std::ops::Range;
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use super::regrets::{Region, Regret};
 use crate::explorer::{Explorer, Tree};

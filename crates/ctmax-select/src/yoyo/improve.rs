@@ -5,7 +5,8 @@
 
 use std::collections::HashSet;
 
-use ctmax_model::{Bits, Result, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::Bits;
 
 use super::bounds::Bounds;
 use super::list::List;

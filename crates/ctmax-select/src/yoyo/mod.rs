@@ -20,8 +20,9 @@ mod list;
 mod search;
 
 use bounds::Bounds;
-use ctmax_model::option::MAX_LEAVES;
-use ctmax_model::{Bits, ErrorKind, Model, Result, bail};
+use ctmax_host::option::MAX_LEAVES;
+use ctmax_host::{ErrorKind, Result, bail};
+use ctmax_model::{Bits, Model};
 use improve::Candidate;
 use list::List;
 use search::Search;

@@ -1,7 +1,8 @@
 //! One depth-first pass that calls `yoyo_list` from the leaves up, and skips each subtree that
 //! cannot have an entry within the bounds. It keeps its own stack, as the tree may be 10,000 deep.
 
-use ctmax_model::{Bits, PriorTable, Result, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::{Bits, PriorTable};
 
 use super::bounds::Bounds;
 use super::list::List;

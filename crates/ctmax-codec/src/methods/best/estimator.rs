@@ -1,6 +1,6 @@
 //! An estimate centred on the parent's, so that a young node borrows what its ancestors know.
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use crate::coding::fields;
 use crate::coding::range::Coder;

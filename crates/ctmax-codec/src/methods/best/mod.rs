@@ -8,7 +8,8 @@
 mod estimator;
 mod nodes;
 
-use ctmax_model::{Bits, Result, Scored, Shape, SymbolCode, Symbols};
+use ctmax_host::Result;
+use ctmax_model::{Bits, Scored, Shape, SymbolCode, Symbols};
 use estimator::Centred;
 use nodes::{Key, Nodes};
 
@@ -121,7 +122,7 @@ impl Tree<'_> {
                 *self.nodes.entry(key, node) = node;
             }
             self.path.push(node & !SPLIT);
-            ctmax_model::memory::prefetch(&self.cells, (node & !SPLIT) as usize);
+            ctmax_host::memory::prefetch(&self.cells, (node & !SPLIT) as usize);
             if node & SPLIT == 0 {
                 return;
             }
@@ -158,7 +159,7 @@ impl Tree<'_> {
                 *counts = [counts[0] + u32::from(!right), counts[1] + u32::from(right)];
                 if !decision.is_settled() {
                     *cell = linked(&mut self.cells, *cell, right);
-                    ctmax_model::memory::prefetch(&self.cells, *cell as usize);
+                    ctmax_host::memory::prefetch(&self.cells, *cell as usize);
                 }
             }
         }

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use std::sync::LazyLock;
 
-use ctmax_model::memory;
+use ctmax_host::memory;
 
 /// Random, so that no archive can be made to crowd one part of the table. No output depends on it.
 static MULTIPLIER: LazyLock<u32> =

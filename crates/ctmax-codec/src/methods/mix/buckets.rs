@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use ctmax_model::memory;
+use ctmax_host::memory;
 
 use super::hash::Hash;
 use super::history;

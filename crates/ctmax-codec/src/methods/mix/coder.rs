@@ -3,7 +3,7 @@
 //! Deep in a repeat, where the expected symbol has nearly always been right, one *shortcut* bit
 //! confirms it and the model is left alone. That makes repetitive data several times quicker.
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use super::buckets::{self, Buckets};
 use super::contexts::{Contexts, PAST, STAGES, Words};

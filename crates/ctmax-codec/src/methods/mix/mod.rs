@@ -32,7 +32,8 @@ use std::borrow::Cow;
 
 use coder::Setup;
 use contexts::PAST;
-use ctmax_model::{Bits, Result, Scored, Symbols, memory};
+use ctmax_host::{Result, memory};
+use ctmax_model::{Bits, Scored, Symbols};
 use depths::Depths;
 use settings::Settings;
 

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use ctmax_model::memory;
+use ctmax_host::memory;
 
 use super::hash::Hash;
 use super::logistic::squash;

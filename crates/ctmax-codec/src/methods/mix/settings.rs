@@ -1,6 +1,7 @@
 //! What an encoder chooses for a block besides its tree, and how that is written.
 
-use ctmax_model::{Bits, Result};
+use ctmax_host::Result;
+use ctmax_model::Bits;
 
 use super::buckets::LINE_BYTES;
 use super::contexts::{Layout, MAX_RECORD, MAX_SAMPLE, Profile};

@@ -1,6 +1,6 @@
 //! A block → the profile that suits it, found by coding a part of it with each.
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 
 use super::coder::{self, Setup};
 use super::contexts::Profile;

@@ -1,6 +1,7 @@
 //! One branch's counts, under the tilted Stirling ratio distribution, and then their arrangement.
 
-use ctmax_model::{Result, SymbolCount};
+use ctmax_host::Result;
+use ctmax_model::SymbolCount;
 
 use crate::coding::fields;
 use crate::coding::range::Coder;

@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 
 use counts::Urn;
 use ctmax_classes::sparse::{Branch, SparseTree, grow};
-use ctmax_model::{Alphabet, Result, Sequences, Symbols};
+use ctmax_host::Result;
+use ctmax_model::{Alphabet, Sequences, Symbols};
 
 use super::{Job, Report};
 use crate::coding::budget::PAUSE_INTERVAL;

@@ -10,10 +10,11 @@
 //! splits on offer as any other tree could want. Near a tie there is no proof, and the caller turns to
 //! the exact search. So the answer is always that search's own.
 
-use ctmax_model::{Bits, PriorTable, Result, interrupt};
+use ctmax_host::{Result, interrupt};
+use ctmax_model::{Bits, PriorTable};
 
 use super::search::Candidates;
-use crate::methods::candidates::Candidate;
+use crate::methods::candidates::{Candidate, maximize};
 
 /// The exact search takes about this many bytes a symbol. A knapsack's table, at a byte an entry,
 /// may be as large.
@@ -86,33 +87,17 @@ pub fn proven_best(
 
 /// The candidates that could be in the best tree of any size, which holds every bounded one.
 fn offers(list: &[Candidate], estimator: usize, penalties: &[Bits], margin: Bits) -> Vec<Offer> {
-    // From the leaves up, keep the splits whose subtrees may pay.
-    let mut paying = Vec::new();
-    let mut below = vec![Bits::ZERO; penalties.len() + 1];
-    for (index, candidate) in list.iter().enumerate().rev() {
+    let offer = |index: usize, candidate: &Candidate| {
         let depth = usize::from(candidate.depth);
-        let Some(&penalty) = penalties.get(depth) else { continue };
+        let penalty = penalties.get(depth).copied().unwrap_or(Bits::INFINITE);
         let change = candidate.change(estimator);
         let error = change.abs() * f64::from(f32::EPSILON) + margin;
-        let cost = change + penalty - error;
-        let subtree = cost + std::mem::take(&mut below[depth + 1]);
-        if subtree < Bits::ZERO {
-            below[depth] += subtree;
-        }
-        paying.push((Offer { index, depth, cost, doubt: error * 2.0 }, subtree < Bits::ZERO));
-    }
-    // From the root down, drop those under a split that does not.
-    let mut offers = Vec::new();
-    let mut open_depth = 0;
-    for (offer, pays) in paying.into_iter().rev() {
-        if offer.depth <= open_depth {
-            open_depth = offer.depth + usize::from(pays);
-            if pays {
-                offers.push(offer);
-            }
-        }
-    }
-    offers
+        Offer { index, depth, cost: change + penalty - error, doubt: error * 2.0 }
+    };
+    let mut pays = vec![false; list.len()];
+    maximize(list, usize::from(u8::MAX) + 1, |candidate| offer(0, candidate).cost, &mut pays);
+    let paying = list.iter().enumerate().filter(|&(index, _)| pays[index]);
+    paying.map(|(index, candidate)| offer(index, candidate)).collect()
 }
 
 /// The cheapest set of at most `budget` offers that holds each one's parent. Each split of the

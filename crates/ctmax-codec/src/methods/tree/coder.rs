@@ -6,8 +6,9 @@
 
 use std::hint::select_unpredictable;
 
-use ctmax_model::memory::prefetch;
-use ctmax_model::{Result, Shape, SymbolCode};
+use ctmax_host::Result;
+use ctmax_host::memory::prefetch;
+use ctmax_model::{Shape, SymbolCode};
 
 use super::chances;
 use super::lanes::{Lanes, MAX_LANES};

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use ctmax_model::{Scored, Symbols, memory};
+use ctmax_host::memory;
+use ctmax_model::{Scored, Symbols};
 
 use crate::methods::byte_code::ByteCode;
 

@@ -12,7 +12,7 @@ mod search;
 mod sketch;
 mod walk;
 
-use ctmax_model::Result;
+use ctmax_host::Result;
 use lanes::Lanes;
 use plan::Plan;
 pub use sketch::{Sketch, sketch};

@@ -7,7 +7,8 @@
 //! | a prior | The exact one that `fit` uses |
 
 use ctmax_count::ContextTree;
-use ctmax_model::{Bits, Prior, PriorTable, Result, Shape};
+use ctmax_host::Result;
+use ctmax_model::{Bits, Prior, PriorTable, Shape};
 use ctmax_predict::Odds;
 use ctmax_select::Selection;
 

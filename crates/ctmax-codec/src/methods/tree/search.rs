@@ -1,7 +1,8 @@
 //! Pass one for archives: sorts positions by context from the root down, and stops as soon as a
 //! split cannot pay. That skips most of the full tree, which `fit` must visit for its evidence.
 
-use ctmax_model::{Bits, Result, Scorer, SymbolCount, interrupt, memory};
+use ctmax_host::{Result, interrupt, memory};
+use ctmax_model::{Bits, Scorer, SymbolCount};
 use rayon::prelude::*;
 
 use super::lanes::{Lanes, WINDOW};

@@ -1,6 +1,7 @@
 //! A block → a small tree, for a method that wants only each position's depth.
 
-use ctmax_model::{Bits, Result};
+use ctmax_host::Result;
+use ctmax_model::Bits;
 use ctmax_predict::Odds;
 
 use super::lanes::Lanes;

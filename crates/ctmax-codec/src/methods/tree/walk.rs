@@ -5,8 +5,8 @@
 
 use std::hint::select_unpredictable;
 
+use ctmax_host::memory::{self, prefetch};
 use ctmax_model::Shape;
-use ctmax_model::memory::{self, prefetch};
 
 use super::lanes::MAX_LANES;
 use super::leaves::Leaves;

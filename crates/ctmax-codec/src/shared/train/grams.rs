@@ -3,9 +3,9 @@
 //! Contexts grow forwards, a length at a time. The positions that follow a context are sorted by
 //! their symbol. Each run of one symbol, moved on by a place, is the positions of a longer context.
 
-use ctmax_model::Result;
-use ctmax_model::interrupt::Stage;
-use ctmax_model::memory::prefetch;
+use ctmax_host::Result;
+use ctmax_host::interrupt::Stage;
+use ctmax_host::memory::prefetch;
 
 use crate::shared::tree::{Context, EDGE, Entry, ROOT, Tree, indices};
 

@@ -5,14 +5,13 @@
 
 mod estimate;
 mod grams;
-mod lines;
 mod sample;
 mod select;
 
 use std::io::{self, Read};
 
-use ctmax_model::interrupt::Stage;
-use ctmax_model::{Result, bail, memory};
+use ctmax_host::interrupt::Stage;
+use ctmax_host::{Result, bail, memory};
 use grams::Grams;
 use sample::Sample;
 use serde::Serialize;
@@ -116,12 +115,8 @@ impl Trainer {
         Ok(())
     }
 
-    /// Adds each line that is not empty.
-    pub fn add_lines(&mut self, source: impl Read) -> Result<()> {
-        lines::for_each(source, LONGEST_RECORD, |start, length| self.add_start(start, length))
-    }
-
-    fn add_start(&mut self, start: &[u8], length: u64) {
+    /// Adds a record of `length` bytes, of which `start` has up to [`LONGEST_RECORD`].
+    pub fn add_start(&mut self, start: &[u8], length: u64) {
         self.given.records += 1;
         self.given.bytes += length;
         self.shortened += u64::from(length > start.len() as u64);

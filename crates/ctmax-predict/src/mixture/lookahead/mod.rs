@@ -7,7 +7,8 @@
 mod subtree;
 mod tables;
 
-use ctmax_model::{Result, Run, Scored, Scorer};
+use ctmax_host::Result;
+use ctmax_model::{Run, Scored, Scorer};
 use rayon::prelude::*;
 use subtree::Subtree;
 use tables::{Arrays, Tables};
@@ -90,7 +91,7 @@ impl<T: Tables> Predictor for Root<T> {
                 *mixed = shares.mix(mass * per_count, below);
             }
             let symbol = symbols.at(position) as usize;
-            self.odds.multiply(self.masses[symbol] * per_count / below[symbol]);
+            self.odds.learn(shares, self.masses[symbol] * per_count, below[symbol]);
             self.masses[symbol] += 1.0;
             self.total += 1;
         }

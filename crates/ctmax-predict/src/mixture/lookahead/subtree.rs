@@ -1,6 +1,7 @@
 //! One child of the root, with all below it: its waiting positions → a row of probabilities for each.
 
-use ctmax_model::{Symbols, memory};
+use ctmax_host::memory;
+use ctmax_model::Symbols;
 
 use super::Class;
 use super::tables::Tables;
@@ -177,8 +178,7 @@ impl<T: Tables> Subtree<T> {
         let mut below = unvisited;
         for visit in self.path.iter().rev() {
             let node = &mut self.nodes[visit.node];
-            node.odds.multiply(visit.estimate / below);
-            below = visit.shares.mix(visit.estimate, below);
+            below = node.odds.learn(visit.shares, visit.estimate, below);
             *self.tables.entry(&mut node.counts, symbol) += 1;
             node.total += 1;
         }

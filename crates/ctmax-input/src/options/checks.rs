@@ -1,0 +1,124 @@
+//! What the options mean together, and which of them contradict each other.
+
+use ctmax_host::option::{self, OptionName};
+use ctmax_host::{Result, bail};
+use ctmax_model::escape;
+
+use super::{Needs, Options};
+use crate::Kind;
+
+impl Options {
+    /// The column that gives each symbol a label of another sort, and the option that names it.
+    pub fn label_column(&self) -> Option<(OptionName<'static>, &str)> {
+        let by = self.by.as_deref().map(|name| (option::BY, name));
+        by.or(self.context_column.as_deref().map(|name| (option::CONTEXT_COLUMN, name)))
+    }
+
+    /// Refuses the options that need more than an input in memory has, which is `at_most`.
+    pub fn check_in_memory(&self, at_most: Needs) -> Result<()> {
+        match self.given().find(|option| option.needs > at_most).map(|option| option.name) {
+            None => Ok(()),
+            Some(name) if at_most == Needs::Table => {
+                bail!(Usage, "{} applies to files, not to tables in memory; drop it", name.name())
+            }
+            Some(name) => bail!(
+                Usage,
+                "{} applies to files and tables, not to lists or arrays; drop it",
+                name.name()
+            ),
+        }
+    }
+
+    /// The first given option that only a table takes.
+    fn table_option(&self) -> Option<OptionName<'static>> {
+        let all = [
+            (option::COLUMNS, self.columns.is_some()),
+            (option::HEADER, self.header.is_some()),
+            (option::SEPARATOR, self.separator.is_some()),
+            (option::SHEET, self.sheet.is_some()),
+        ];
+        all.into_iter().find_map(|(option, is_given)| is_given.then_some(option))
+    }
+
+    /// Whether the options only make sense for input with columns.
+    pub(crate) fn need_columns(&self) -> bool {
+        self.single_columns().next().is_some() || self.table_option().is_some()
+    }
+
+    /// The stated separator of symbols, unless splitting is turned off.
+    pub(crate) fn split_at(&self) -> Option<&str> {
+        let split = self.split.as_deref().filter(|split| !split.is_empty())?;
+        Some(if split == "\\t" { "\t" } else { split })
+    }
+
+    /// Whether labels may be split where the user did not ask for it.
+    pub(crate) fn may_detect_split(&self) -> bool {
+        let states_arrow = self.alphabet.iter().flatten().any(|name| name.contains(['>', '→']));
+        self.split.is_none() && self.bins.is_none() && !states_arrow
+    }
+
+    /// The stated separator of cells.
+    pub(crate) fn separator_byte(&self) -> Result<Option<u8>> {
+        let Some(text) = &self.separator else { return Ok(None) };
+        match text.as_bytes() {
+            b"tab" | b"\\t" => Ok(Some(b'\t')),
+            &[byte] if !b"\"\r\n".contains(&byte) => Ok(Some(byte)),
+            _ => bail!(
+                Usage,
+                "{SEPARATOR} is '{}'; give one ASCII character other than a quote, or tab",
+                escape(text)
+            ),
+        }
+    }
+
+    /// Whether dates give the day before the month, if that is stated.
+    pub(crate) fn day_first(&self) -> Option<bool> {
+        self.date_order.as_deref().map(|order| order == "dmy")
+    }
+
+    /// Refuses options that contradict each other.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.separator_byte()?;
+        if let Some(order) =
+            self.date_order.as_deref().filter(|order| !["dmy", "mdy"].contains(order))
+        {
+            bail!(Usage, "{DATE_ORDER} is '{}'; give dmy or mdy", escape(order));
+        }
+        if self.columns.is_some() && self.column.is_some() {
+            bail!(Usage, "{COLUMN} and {COLUMNS} both say where the symbols are; drop one");
+        }
+        if self.columns.is_some() && self.split_at().is_some() {
+            bail!(Usage, "with {COLUMNS} each cell is one symbol; drop {SPLIT}, or use {COLUMN}");
+        }
+        match self.kind {
+            Some(kind) => self.check_for(kind),
+            None if self.need_columns() => self.check_for(Kind::Csv),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses options that `kind` would ignore.
+    pub(crate) fn check_for(&self, kind: Kind) -> Result<()> {
+        use Kind::{Csv, Paths, Spmf, Symbols, Text, Tokens, Xes};
+        let column_option = self.single_columns().next().map(|(option, _)| option);
+        let has_lines = matches!(kind, Symbols | Text | Tokens | Paths | Spmf);
+        let has_labels = matches!(kind, Tokens | Csv | Paths | Spmf | Xes);
+        let given_and_allowed = [
+            (column_option, kind.has_columns()),
+            (self.table_option(), kind == Csv),
+            (self.split_at().map(|_| option::SPLIT), matches!(kind, Paths | Csv)),
+            (self.each_line.then_some(option::EACH_LINE), has_lines),
+            (self.bins.as_ref().map(|_| option::BINS), has_labels),
+            (self.encoding.as_ref().map(|_| option::ENCODING), !kind.is_binary()),
+        ];
+        for (given, is_allowed) in given_and_allowed {
+            if let (Some(option), false) = (given, is_allowed) {
+                bail!(
+                    Usage,
+                    "{option} does not apply to input read as {kind}; drop it, or change {KIND}"
+                );
+            }
+        }
+        Ok(())
+    }
+}

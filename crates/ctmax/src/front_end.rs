@@ -1,0 +1,50 @@
+//! What the command and the bindings share, beyond the supported API. It may change in any release.
+//!
+//! A front end converts values. Whatever it would have to decide about them is decided here.
+
+pub use ctmax_host::interrupt::watch as stop_when_set;
+pub use ctmax_host::memory;
+use ctmax_input::guess;
+pub use ctmax_input::guess::{SAMPLE, Strings, is_file_name};
+pub use ctmax_input::{
+    Columns, DECLARED as READING_OPTIONS, Declared, Form, Frame, FrameColumn, FrameTimes, Value,
+};
+use ctmax_model::Alphabet;
+
+use crate::{Data, ReadOptions, Result};
+
+/// Sets one of the [`READING_OPTIONS`] by its name.
+pub fn set(options: &mut ReadOptions, name: &str, value: Value) -> Result<()> {
+    options.0.set(name, value)
+}
+
+/// What the strings of a list are, by its first [`SAMPLE`].
+pub fn strings(sample: &[&str], options: &ReadOptions) -> Strings {
+    guess::strings(sample, &options.0)
+}
+
+/// Refuses the options that lists and arrays cannot take.
+pub fn check_for_lists(options: &ReadOptions) -> Result<()> {
+    options.0.check_in_memory(ctmax_input::Needs::Nothing)
+}
+
+/// Which of a table's columns its [`Frame`] needs, by their labels, and what for.
+pub fn columns(labels: &[String], options: &ReadOptions) -> Result<Columns> {
+    options.0.check_in_memory(ctmax_input::Needs::Table)?;
+    ctmax_input::columns_by_label(labels, &options.0)
+}
+
+/// Whether a [`Frame`] should have its table's columns of times.
+pub fn wants_times(options: &ReadOptions) -> bool {
+    options.0.watches_times()
+}
+
+/// What reading found that puts the result in doubt.
+pub fn warnings(data: &Data) -> &[String] {
+    &data.summary.warnings
+}
+
+/// Distinct symbols, in the order that an alphabet has by default.
+pub fn sorted(names: Vec<String>) -> Result<Vec<String>> {
+    Ok(Alphabet::sorted(names)?.names().to_vec())
+}
