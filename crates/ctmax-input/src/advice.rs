@@ -17,6 +17,11 @@ const MANY_NUMBERS: usize = 1000;
 /// A vocabulary larger than this has lookalikes by nature.
 const SMALL_VOCABULARY: usize = 200;
 
+/// Whether none of the numbers among these names has a fraction.
+pub(crate) fn are_whole(names: &TextList) -> bool {
+    names.iter().filter_map(number).all(|value| value.fract() == 0.0)
+}
+
 /// Refuses what are plainly measurements, and gives a note where they might be.
 pub(crate) fn on_measurements(names: &TextList, symbols: u64) -> Result<Option<String>> {
     let distinct = names.len();
@@ -31,7 +36,15 @@ pub(crate) fn on_measurements(names: &TextList, symbols: u64) -> Result<Option<S
     );
     let seldom_recur = distinct as u64 * 2 > symbols;
     if distinct >= MANY_NUMBERS || seldom_recur {
-        bail!(Input, "{advice}, or use `ctmax sparse` if they are labels");
+        let as_labels = if are_whole(names) {
+            advice!(
+                "use {}, or {EACH_LINE} where each line is a sequence",
+                ESTIMATOR.set_to("backoff")
+            )
+        } else {
+            "use `ctmax sparse`".to_owned()
+        };
+        bail!(Input, "{advice}; if they are labels, {as_labels}");
     }
     Ok(Some(advice))
 }

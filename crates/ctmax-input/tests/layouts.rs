@@ -386,3 +386,20 @@ fn the_reference_records_are_read_whole() {
         assert_eq!((summary.sequences, summary.symbols), (sequences, symbols), "{name}");
     }
 }
+
+#[test]
+fn whole_numbers_in_cases_are_labels_however_many() {
+    let lines = |line: fn(usize) -> String| String::from_iter((0..700).map(line));
+    let log = lines(|case| format!("c{case},{}\nc{case},{}\n", 2 * case, 2 * case + 1));
+    let forms = [
+        (lines(|case| format!("{} {}\n", 2 * case, 2 * case + 1)), "as=tokens each_line"),
+        (lines(|case| format!("{} > {}\n", 2 * case, 2 * case + 1)), "split=>"),
+        (format!("case,page\n{log}"), "column=page group=case"),
+    ];
+    for (text, words) in &forms {
+        assert_eq!(load(text, &with(words)).unwrap().sequences.alphabet.size(), 1400, "{words}");
+    }
+    let refusal = |text: &str, words: &str| load(text, &with(words)).unwrap_err().to_string();
+    assert!(refusal(&forms[0].0, "as=tokens").contains("--each-line"));
+    assert!(refusal(&forms[0].0.replace(' ', ".5 "), forms[0].1).contains("measurements"));
+}

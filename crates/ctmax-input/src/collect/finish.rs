@@ -116,9 +116,15 @@ impl Collector<'_, '_> {
             return Ok(());
         }
         let names = &self.names.names;
-        let advice =
-            advice::on_measurements(names, symbols)?.or_else(|| advice::on_spelling(names));
-        self.summary.notes.extend(advice);
+        let may_be_labels = self.holds_cases
+            || self.options.expects_labels
+            || matches!(self.summary.kinds[..], [Kind::Paths | Kind::Xes]);
+        let on_measurements = if may_be_labels && advice::are_whole(names) {
+            None
+        } else {
+            advice::on_measurements(names, symbols)?
+        };
+        self.summary.notes.extend(on_measurements.or_else(|| advice::on_spelling(names)));
         if self.options.may_detect_split()
             && let Some(note) = advice::on_arrows(names)
         {

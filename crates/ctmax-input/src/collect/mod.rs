@@ -50,6 +50,8 @@ pub(crate) struct Collector<'a, 'b> {
     repeated: Option<usize>,
     /// The number of gaps of each sort.
     skipped: Vec<(&'static str, u64)>,
+    /// Whether the input came as separate cases, such as paths. Its whole numbers are then labels.
+    pub holds_cases: bool,
     summary: Summary,
     growth: Growth,
 }
@@ -87,6 +89,7 @@ impl<'a, 'b> Collector<'a, 'b> {
             sink: sink.for_options(options),
             repeated: None,
             skipped: Vec::new(),
+            holds_cases: options.group.is_some() || options.each_line,
             summary: Summary::default(),
             growth: Growth::default(),
         })

@@ -86,6 +86,7 @@ pub(crate) fn note_split(
     options: &Options,
     collector: &mut Collector,
 ) {
+    collector.holds_cases |= split.is_some();
     let doubt = match split {
         Some(separator) => {
             collector.note(format!("split at '{}'", escape(separator)));

@@ -109,6 +109,8 @@ macro_rules! declare {
             pub extra_symbols: Vec<String>,
             /// Whether input with no symbols is accepted, as it must be in one shard of many.
             pub allow_empty: bool,
+            /// Whether whole numbers are labels in any layout, as they are to a model made for many labels.
+            pub expects_labels: bool,
             /// Without this, ctmax's own archives are refused.
             pub archives: Option<Archives>,
         }

@@ -20,6 +20,7 @@ pub(crate) fn read<I: Iterator<Item = Option<usize>>>(
     let mut position = 0;
     for (number, sequence) in (1_usize..).zip(sequences) {
         collector.open_record(number, Weight::ONE)?;
+        collector.holds_cases |= number > 1;
         for code in sequence {
             let context = contexts.map(|all| all.get(position).ok_or_else(mismatch)).transpose()?;
             position += 1;

@@ -67,7 +67,7 @@ def _rows(matrix: Any) -> Any:
 def _holds_several(values: Sequence[Any], options: Mapping[str, Any]) -> bool:
     if not values:
         return False
-    start = values[:_native.SAMPLE]
+    start = values[: _native.SAMPLE]
     kind = options.get("as_")
     if all(isinstance(value, str) for value in start):
         return _strings(start, options) == "Sequences"
