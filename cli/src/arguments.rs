@@ -5,7 +5,9 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use ctmax::{Analysis, Counts, Data, Edges, Estimator, Format, Model, Options, Prior};
+use ctmax::{
+    Analysis, Counts, Data, Edges, Estimator, Format, Model, Options, Prior, ReadOptions, front_end,
+};
 use serde::Serialize;
 
 use crate::console::{self, WrongCall};
@@ -25,10 +27,10 @@ pub struct Study {
     /// skip leaves each sequence's first D symbols unscored; start scores them all; both also models where it ends [default: skip]
     #[arg(long, value_name = "skip|start|both", help_heading = "Model class")]
     edges: Option<Edges>,
-    /// standard, natural, alpha=A, depths=A,B,…, uniform, delta=BITS, proportional, auto or @FILE [default: standard]
+    /// standard, natural, alpha=A, depths=A,B,…, uniform, delta=BITS, proportional, auto or @FILE [default: standard; natural for backoff]
     #[arg(long, help_heading = "Model class")]
     prior: Option<Prior>,
-    /// kt, dirichlet=γ, beta=γ or auto [default: kt]
+    /// kt, dirichlet=γ, beta=γ or auto; or for many labels, backoff or backoff=D,THETA [default: kt]
     #[arg(long, help_heading = "Model class")]
     estimator: Option<Estimator>,
 }
@@ -42,9 +44,19 @@ impl Study {
             .estimator(self.estimator)
     }
 
+    /// How to read the data for this class of trees.
+    pub fn reading(&self) -> ReadOptions {
+        front_end::reading_for(self.input.options(), &self.options())
+    }
+
+    /// Whether counts would not do for this class of trees.
+    pub fn needs_sequences(&self) -> bool {
+        front_end::needs_sequences(&self.options())
+    }
+
     /// Reads the data whole, and says what it read and how much of that goes unscored.
     pub fn data(&self) -> Result<Data> {
-        let data = self.input.read(&self.input.options())?;
+        let data = self.input.read(&self.reading())?;
         console::advise(data.advice(&self.options()));
         Ok(data)
     }
@@ -99,7 +111,7 @@ pub struct By {
 impl By {
     /// Reads the study's data with each symbol's group.
     pub fn data(&self, study: &Study) -> Result<Data> {
-        let data = study.input.read(&study.input.options().by(self.by.clone()))?;
+        let data = study.input.read(&study.reading().by(self.by.clone()))?;
         console::advise(data.advice(&study.options()));
         Ok(data)
     }

@@ -48,7 +48,7 @@ impl Args {
             self.results.destination.open(&[&self.study.input.paths[..], &self.new].concat())?;
         let training = self.by.data(&self.study)?;
         let classifier = Classifier::new(&training, &self.study.options())?;
-        let reading = self.study.input.options().binned_like(&training).weight(None);
+        let reading = self.study.reading().binned_like(&training).weight(None);
         drop(training);
         output.fill(|out| {
             let read = classifier.classify_files(&self.new, &reading, format, out)?;

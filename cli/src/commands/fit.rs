@@ -1,5 +1,5 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ctmax::Criterion;
+use ctmax::{Criterion, Model, front_end};
 
 use crate::arguments::{Results, Rows, Study};
 use crate::console;
@@ -7,7 +7,7 @@ use crate::console;
 /// Find the most probable (MAP) tree
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  ctmax fit genome.fa --depth 10\n  ctmax fit visits.csv --column page --group user --edges both --json -o model.json"
+    after_help = "Examples:\n  ctmax fit genome.fa --depth 10\n  ctmax fit visits.csv --column page --group user --edges both --json -o model.json\n  ctmax fit clicks.txt --each-line --edges both --estimator backoff"
 )]
 pub struct Args {
     /// Find the best tree with at most C leaves
@@ -29,13 +29,25 @@ fn criterion(name: String) -> Criterion {
 }
 
 impl Args {
+    fn fit(&self) -> anyhow::Result<Model> {
+        if self.study.needs_sequences() {
+            let is_bounded = self.criterion.is_some() || self.max_leaves.is_some();
+            return Ok(front_end::fit_sequences(
+                &self.study.data()?,
+                &self.study.options(),
+                is_bounded,
+            )?);
+        }
+        self.study.ask(|analysis| match (self.criterion, self.max_leaves) {
+            (Some(criterion), most) => analysis.fit_by(criterion, most),
+            (None, Some(most)) => analysis.fit_at_most(most),
+            (None, None) => analysis.fit(),
+        })
+    }
+
     pub fn run(self) -> anyhow::Result<()> {
         let work = || {
-            let model = self.study.ask(|analysis| match (self.criterion, self.max_leaves) {
-                (Some(criterion), most) => analysis.fit_by(criterion, most),
-                (None, Some(most)) => analysis.fit_at_most(most),
-                (None, None) => analysis.fit(),
-            })?;
+            let model = self.fit()?;
             console::advise(model.advice());
             Ok(model)
         };

@@ -7,10 +7,10 @@ use crate::arguments::{Results, Study};
 use crate::console::{self, WrongCall};
 use crate::output::{Output, is_dash};
 
-/// Predict each symbol from those before it, and find odd sequences
+/// Score how well known symbols are predicted, and find odd sequences
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  ctmax predict song.txt --train 0.9\n  ctmax predict new.txt --model model.json --steps steps.csv\n  ctmax predict new.csv --train-on old.csv --column step --group case --edges both --per-sequence"
+    after_help = "For what comes after a sequence that is still open, see `ctmax forecast`.\n\nExamples:\n  ctmax predict song.txt --train 0.9\n  ctmax predict new.txt --model model.json --steps steps.csv\n  ctmax predict new.csv --train-on old.csv --column step --group case --edges both --per-sequence\n  ctmax predict clicks.txt --each-line --edges both --estimator backoff"
 )]
 pub struct Args {
     /// Predict what follows the first N symbols, or a share such as 0.9
@@ -28,6 +28,9 @@ pub struct Args {
     /// Write each step's distribution to this CSV file
     #[arg(long, value_name = "FILE")]
     steps: Option<PathBuf>,
+    /// End each of those rows with its sequence, and its position in that sequence
+    #[arg(long, requires = "steps")]
+    locate_steps: bool,
     #[command(flatten)]
     study: Study,
     #[command(flatten)]
@@ -67,7 +70,10 @@ impl Args {
         let open = |path: &PathBuf| Output::create(path, true, &self.inputs());
         let steps = self.steps.as_ref().map(open).transpose()?;
         let (data, choices) = self.read()?;
-        let choices = choices.train(self.train).per_sequence(self.per_sequence);
+        let choices = choices
+            .train(self.train)
+            .per_sequence(self.per_sequence)
+            .locate_steps(self.locate_steps);
         let options = self.study.options();
         let Some(steps) = steps else {
             return Ok(ctmax::predict(&data, &options, &choices, None)?);
@@ -86,7 +92,7 @@ impl Args {
             let (data, model) = self.study.data_for_any(self.model.as_deref())?;
             return Ok((data, PredictOptions::new().model(model)));
         }
-        let reading = self.study.input.options();
+        let reading = self.study.reading();
         let training = Data::read(&self.train_on, &reading)?;
         console::note(format!("for training, {training}"));
         console::advise(training.advice(&self.study.options()));

@@ -43,7 +43,12 @@ impl Args {
             .max_leaves(self.max_leaves)
             .rows(self.rows.rows);
         let output = self.destination.open(paths)?;
-        let page = ctmax::report(&self.study.counts()?, &self.study.options(), &choices)?;
+        let options = self.study.options();
+        let page = if self.study.needs_sequences() {
+            ctmax::report_on(&self.study.data()?, &options, &choices)?
+        } else {
+            ctmax::report(&self.study.counts()?, &options, &choices)?
+        };
         output.fill(|out| Ok(out.write_all(page.as_bytes())?))
     }
 }

@@ -1,5 +1,6 @@
 //! A model → a small graph that every format can draw.
 
+use ctmax_model::backoff::BackoffModel;
 use ctmax_model::{Alphabet, Model, Unit};
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -67,6 +68,11 @@ impl Picture {
     /// A model in about `rows` rows.
     pub fn of_model(model: &Model, rows: usize) -> Self {
         Self::new(&Full::new(model), model.alphabet(), model.unit(), rows)
+    }
+
+    /// A back-off tree in about `rows` rows.
+    pub fn of_backoff(model: &BackoffModel, rows: usize) -> Self {
+        Self::new(model, model.alphabet(), Unit::Whole, rows)
     }
 
     /// Any tree in about `rows` rows.

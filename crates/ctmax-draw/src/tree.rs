@@ -1,5 +1,6 @@
 //! A tree, as a picture needs to see it.
 
+use ctmax_model::backoff::BackoffModel;
 use ctmax_model::{Model, ShapeIndex, SymbolCount};
 
 /// A tree of any class, with parents numbered before their children.
@@ -54,5 +55,31 @@ impl Tree for Full<'_> {
 
     fn split_probability(&self, node: usize) -> Option<f64> {
         self.model.facts(node).split_probability
+    }
+}
+
+impl Tree for BackoffModel {
+    fn size(&self) -> usize {
+        self.nodes().len()
+    }
+
+    fn children(&self, node: usize) -> &[u32] {
+        BackoffModel::children(self, node)
+    }
+
+    fn symbol(&self, child: usize, _: usize) -> Option<u32> {
+        Some(self.nodes()[child].oldest)
+    }
+
+    fn counts(&self, leaf: usize) -> Option<&[SymbolCount]> {
+        (!self.nodes()[leaf].is_split).then(|| self.table(leaf))
+    }
+
+    fn probabilities(&self, leaf: usize) -> Option<Vec<f64>> {
+        Some(BackoffModel::probabilities(self, leaf))
+    }
+
+    fn split_probability(&self, node: usize) -> Option<f64> {
+        self.nodes()[node].split_probability
     }
 }

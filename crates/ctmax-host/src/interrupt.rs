@@ -53,6 +53,13 @@ impl Stage {
         Self { task, size, done: AtomicUsize::new(0) }
     }
 
+    /// [`Stage::advance`] for a loop whose steps are short, at the start of its `step`.
+    #[inline]
+    pub fn advance_at(&self, step: usize) -> Result<()> {
+        const STRIDE: usize = 1 << 12;
+        if step % STRIDE == STRIDE - 1 { self.advance(STRIDE) } else { Ok(()) }
+    }
+
     /// Reports that some more steps are done, and then does a [`check`].
     pub fn advance(&self, steps: usize) -> Result<()> {
         let done = self.done.fetch_add(steps, Ordering::Relaxed) + steps;

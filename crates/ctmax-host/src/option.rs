@@ -80,6 +80,7 @@ options! {
     ALPHABET_SIZE = "alphabet_size",
     CLASS = "class",
     COUNT = "count",
+    CRITERION = "criterion",
     DRAWS = "draws",
     FOLDS = "folds",
     LENGTH = "length",

@@ -51,7 +51,7 @@ impl FromStr for Estimator {
             _ => {
                 bail!(
                     Usage,
-                    "unknown estimator '{}'; use kt, dirichlet=γ, beta=γ or auto",
+                    "unknown estimator '{}'; use kt, dirichlet=γ, beta=γ, auto or backoff",
                     escape(text)
                 )
             }

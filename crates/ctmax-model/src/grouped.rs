@@ -15,6 +15,17 @@ impl<T> Default for Grouped<T> {
 }
 
 impl<T> Grouped<T> {
+    /// Adds the next list.
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        self.items.extend(list);
+        self.starts.push(self.items.len());
+    }
+
+    /// The number of items in all the lists.
+    pub fn size(&self) -> usize {
+        self.items.len()
+    }
+
     /// The list with this number.
     #[inline]
     pub fn of(&self, list: usize) -> &[T] {

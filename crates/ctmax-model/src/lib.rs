@@ -4,9 +4,11 @@
 //! symbol backwards, which is the path from the root. Users see the oldest symbol first.
 
 mod alphabet;
+pub mod backoff;
 pub mod bits;
 pub mod document;
 mod estimator;
+mod fitted;
 mod grouped;
 pub mod json;
 mod model;
@@ -26,6 +28,7 @@ pub use alphabet::{Alphabet, escape, split_symbols};
 pub use bits::{Bits, Nats};
 use ctmax_host::{Result, bail};
 pub use estimator::Estimator;
+pub use fitted::Fitted;
 pub use grouped::Grouped;
 pub use model::{Criterion, Fit, Model, NodeFacts, Parameters, Setting};
 pub use prior::Prior;

@@ -28,6 +28,12 @@ impl NodePrior {
     pub const ALWAYS_LEAF: Self =
         Self { leaf: Bits::ZERO, split: Bits::INFINITE, penalty: Bits::INFINITE };
 
+    /// A node that is a leaf with probability `alpha`, and whose children pay their own charges.
+    pub fn alone(alpha: f64) -> Self {
+        let prior = Self::of_alpha(alpha);
+        Self { penalty: prior.split - prior.leaf, ..prior }
+    }
+
     /// Its penalty is left for [`with_penalties`], which knows the depth below.
     fn of_alpha(alpha: f64) -> Self {
         let split = Bits(-(-alpha).ln_1p() / std::f64::consts::LN_2);

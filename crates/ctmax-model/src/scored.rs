@@ -141,6 +141,15 @@ impl Scoring<'_> {
         (1..=usual).rev().find(affordable).unwrap_or(0)
     }
 
+    /// The default depth for a back-off tree, to which a long context costs little. It is at least
+    /// eight, unless the past is shorter or no sequence is longer.
+    pub fn backoff_depth(self, sequences: &Sequences) -> usize {
+        const LEAST: usize = 8;
+        let usual = self.default_depth(sequences);
+        let deeper = usual.max(LEAST).min(self.past.map_or(usize::MAX, <[String]>::len));
+        if self.unscored(sequences, deeper) < sequences.symbols.len() { deeper } else { usual }
+    }
+
     /// How many symbols serve only as a past.
     pub fn unscored(self, sequences: &Sequences, depth: usize) -> usize {
         let own_past =
@@ -280,6 +289,25 @@ impl<'a> Scored<'a> {
             compact.runs.push(Run { positions, ..*run });
         }
         compact
+    }
+
+    /// Each record as many times as it weighs, for what can only take a symbol whole and in order.
+    /// One of weight 0 stays as it is. The unit must be [`Unit::Whole`].
+    pub fn repeated(&self) -> Result<Scored<'_>> {
+        if self.total().units.max(self.symbols.len() as u64) > i32::MAX as u64 {
+            bail!(Limit, "this takes at most 2^31 symbols, repeats included; use part of the data");
+        }
+        let copies: u64 = self.runs.iter().map(|run| run.weight).sum();
+        let bytes = copies as f64 * size_of::<Run>() as f64;
+        memory::ensure_fits(bytes, "repeating the sequences", "use smaller weights")?;
+        let mut repeated = Vec::new();
+        for runs in self.runs.chunk_by(|a, b| (a.record, a.weight) == (b.record, b.weight)) {
+            let once = |run: &Run| Run { weight: run.weight.min(1), ..run.clone() };
+            for _ in 0..runs[0].weight.max(1) {
+                repeated.extend(runs.iter().map(once));
+            }
+        }
+        Ok(self.with_runs(repeated))
     }
 
     /// The runs before and from the data's symbol at `source`. An end goes with its last symbol.

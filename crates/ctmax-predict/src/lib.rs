@@ -1,18 +1,21 @@
 //! Internal to `ctmax`, with no stable API: scored positions → a distribution for each, in order.
 //!
-//! A [`Predictor`] gives the distributions. There are three sorts:
+//! A [`Predictor`] gives the distributions. These are the sorts:
 //!
 //! - [`learning_mixture`] mixes all trees, and learns each symbol once it has predicted it.
 //! - [`HeldMixture`] is that mixture after some training data, and learns no more.
+//! - [`backoff::Mixture`] does both for back-off trees, which [`backoff`] also fits.
 //! - [`Source`] is one fitted model. It also generates sequences, and closes into a machine.
 //!
 //! [`walk`] runs any of them and yields typed [`Step`]s, which [`Totals`] and [`Losses`] add up.
 //!
 //! Four questions build on them: [`classify`], [`entropy`], [`scan`] and [`segment`].
 
+pub mod backoff;
 pub mod classify;
 pub mod entropy;
 mod held;
+mod lists;
 mod mixture;
 mod odds;
 mod scaled_odds;
@@ -27,6 +30,6 @@ pub use held::HeldMixture;
 pub use mixture::{DecisionMixture, learning_mixture};
 pub use odds::Odds;
 pub use source::Source;
-pub use steps::{Forecasts, Predictor, Step, learn, walk};
+pub use steps::{Forecasts, Predictor, Step, learn, walk, walk_briefly};
 pub use totals::{Loss, Losses, Totals};
 pub use wide::{MAX_EXPONENT, Wide};

@@ -25,6 +25,12 @@ impl ScaledOdds {
     /// The odds of a node that must be a leaf.
     pub const CERTAIN: Self = Self { value: 1.0, scale: MAX_SCALE as i32 };
 
+    /// The odds of these shares, neither of which is near 0.
+    #[inline(always)]
+    pub fn of(shares: Shares) -> Self {
+        Self { value: shares.leaf / shares.split, scale: 0 }
+    }
+
     #[inline(always)]
     pub fn shares(self) -> Shares {
         let bound = if self.scale > 0 { LIMIT } else { 1.0 / LIMIT };

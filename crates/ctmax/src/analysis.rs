@@ -3,6 +3,7 @@
 use ctmax_count::ContextTree;
 use ctmax_host::Result;
 use ctmax_model::{Criterion, Scored};
+use ctmax_predict::backoff;
 use ctmax_select::Selection;
 
 use crate::list::Sort;
@@ -18,7 +19,7 @@ pub struct Analysis<'a> {
 /// Runs the recursions on `tree`, first choosing whatever `options` leaves to the evidence.
 pub(crate) fn select<'a>(tree: &'a ContextTree, options: &Options) -> Result<Selection<'a>> {
     options.check_agrees_with(tree)?;
-    Selection::tuned(tree, options.chosen_prior().as_ref(), options.chosen_estimator())
+    Selection::tuned(tree, options.chosen_prior().as_ref(), options.chosen_estimator()?)
 }
 
 /// The prior and estimator of `options`, with any that is left to the evidence chosen on `scored`.
@@ -27,7 +28,7 @@ pub(crate) fn settle(
     options: &Options,
 ) -> Result<(ctmax_model::Prior, ctmax_model::Estimator)> {
     let prior = options.chosen_prior();
-    ctmax_select::settle(prior.as_ref(), options.chosen_estimator(), || scored.clone())
+    ctmax_select::settle(prior.as_ref(), options.chosen_estimator()?, || scored.clone())
 }
 
 impl<'a> Analysis<'a> {
@@ -43,12 +44,12 @@ impl<'a> Analysis<'a> {
 
     /// The most probable (MAP) model. A leaf wins a tie with a split.
     pub fn fit(&self) -> Result<Model> {
-        self.selection.map().map(Model)
+        self.selection.map().map(Model::full)
     }
 
     /// The most probable model with at most `max_leaves` leaves.
     pub fn fit_at_most(&self, max_leaves: usize) -> Result<Model> {
-        self.selection.best_with_at_most(max_leaves).map(Model)
+        self.selection.best_with_at_most(max_leaves).map(Model::full)
     }
 
     /// The model with the least AIC or BIC, of those with at most `max_leaves` leaves.
@@ -57,7 +58,7 @@ impl<'a> Analysis<'a> {
         criterion: Criterion,
         max_leaves: impl Into<Option<usize>>,
     ) -> Result<Model> {
-        self.selection.least(criterion, max_leaves.into()).map(Model)
+        self.selection.least(criterion, max_leaves.into()).map(Model::full)
     }
 
     /// The `count` most probable models, best first, or all of them if there are fewer.
@@ -72,7 +73,7 @@ impl<'a> Analysis<'a> {
 
     /// Independent draws from the exact posterior.
     pub fn sample(&self, count: usize, seed: u64) -> Result<ModelList> {
-        Ok(ModelList::new(self.selection.sample(count, seed)?, Sort::Sample(self.fit()?)))
+        Ok(ModelList::new(self.selection.sample(count, seed)?, Sort::Sample(self.selection.map()?)))
     }
 
     /// The posterior of the entropy rate, from `draws` independent draws of the whole source.
@@ -89,23 +90,45 @@ impl<'a> Analysis<'a> {
 
     /// The given model's tree with these counts and their scores. Both must have the same symbols.
     pub fn score(&self, model: &Model) -> Result<Model> {
-        self.selection.score(&model.0.shape_over(self.selection.alphabet())?).map(Model)
+        self.selection
+            .score(&model.0.full()?.shape_over(self.selection.alphabet())?)
+            .map(Model::full)
     }
+}
+
+/// The most probable (MAP) model of `data`, under any estimator.
+///
+/// ```
+/// use ctmax::{Data, Estimator, Options};
+///
+/// let data = Data::from_bytes("abcab".repeat(40).as_bytes(), &Default::default())?;
+/// let model = ctmax::fit(&data, &Options::new().estimator(Estimator::BACKOFF))?;
+/// assert!(model.probabilities_after(&["b", "a", "b"])?[2] > 0.95);
+/// # Ok::<(), ctmax::Error>(())
+/// ```
+pub fn fit(data: &Data, options: &Options) -> Result<Model> {
+    let Some(class) = options.backoff_class()? else {
+        return Analysis::new(&Counts::new(data, options)?, options)?.fit();
+    };
+    let scored = data.scored(options)?;
+    let map = backoff::Selection::new(&scored, &class.settle(&scored)?)?.map()?;
+    Ok(Model::backoff(map))
 }
 
 /// Scores a model on data, which need not have all its symbols. Where `options` leaves out the
 /// depth, edges, prior or estimator, the model's own serve.
 pub fn score(data: &Data, model: &Model, options: &Options) -> Result<Model> {
-    let setting = &model.0.setting;
+    let tree = model.0.full()?;
+    let setting = &tree.setting;
     let data = data.over(&setting.alphabet)?;
-    let mut options = options.with_edges_of(&model.0)?;
+    let mut options = options.with_edges_of(tree.alphabet())?;
     if options.0.prior.is_none() {
         options.0.prior = setting.prior.clone().map(|prior| Prior(Some(prior)));
     }
     if options.0.estimator.is_none() {
-        options.0.estimator = setting.estimator.map(|estimator| Estimator(Some(estimator)));
+        options.0.estimator = setting.estimator.map(Estimator::of);
     }
-    let deep_enough = || data.depth_for(&options).max(model.0.shape.depth());
+    let deep_enough = || data.depth_for(&options).max(tree.shape.depth());
     options.0.depth = Some(options.stated_depth().or(setting.depth).unwrap_or_else(deep_enough));
     Analysis::new(&Counts::new(&data, &options)?, &options)?.score(model)
 }

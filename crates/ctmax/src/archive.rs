@@ -25,7 +25,11 @@ use crate::{Estimator, Model, Prior, SharedModel, SparseModel};
 
 /// How to compress.
 #[derive(Clone, Debug, Default)]
-pub struct Options(ctmax_codec::Options);
+pub struct Options(
+    ctmax_codec::Options,
+    /// It is checked when an [`Encoder`] starts.
+    Option<Estimator>,
+);
 
 impl Options {
     /// The default two-pass method, with its prior and estimator fitted to each block.
@@ -52,26 +56,26 @@ impl Options {
     /// The estimator at each binary decision. `auto` leaves it to the method.
     #[must_use]
     pub fn estimator(mut self, estimator: impl Into<Option<Estimator>>) -> Self {
-        self.0.estimator = estimator.into().and_then(|estimator| estimator.0);
+        self.1 = estimator.into();
         self
     }
 
     /// The code to use.
     #[must_use]
     pub fn method(self, method: Method) -> Self {
-        Self(ctmax_codec::Options { method, ..self.0 })
+        Self(ctmax_codec::Options { method, ..self.0 }, self.1)
     }
 
     /// Whether the symbols are bits, as in the papers, rather than bytes.
     #[must_use]
     pub fn bits(self, bits: bool) -> Self {
-        Self(ctmax_codec::Options { bits, ..self.0 })
+        Self(ctmax_codec::Options { bits, ..self.0 }, self.1)
     }
 
     /// Whether to take several times longer, both ways, for a smaller archive.
     #[must_use]
     pub fn best(self, best: bool) -> Self {
-        Self(ctmax_codec::Options { best, ..self.0 })
+        Self(ctmax_codec::Options { best, ..self.0 }, self.1)
     }
 }
 
@@ -95,7 +99,9 @@ pub struct Encoder<W: Write>(ctmax_codec::Writer<W>);
 impl<W: Write> Encoder<W> {
     /// Starts an archive in `sink`.
     pub fn new(sink: W, options: &Options) -> Result<Self> {
-        ctmax_codec::Writer::new(sink, &options.0).map(Self)
+        let estimator = options.1.map_or(Ok(None), Estimator::alone)?;
+        ctmax_codec::Writer::new(sink, &ctmax_codec::Options { estimator, ..options.0.clone() })
+            .map(Self)
     }
 
     /// Codes a small input under a shared model, which the archive then needs.
@@ -164,7 +170,7 @@ impl<R: Read> Decoder<R> {
         while let Some((_, info)) = self.0.next_block()? {
             seen += 1;
             match info.model {
-                Some(BlockModel::Tree(model)) => return Ok(Tree::Full(Model(model))),
+                Some(BlockModel::Tree(model)) => return Ok(Tree::Full(Model::full(model))),
                 Some(BlockModel::Sparse(tree)) => return Ok(Tree::Sparse(SparseModel(tree))),
                 None if seen == block => bail!(
                     Input,

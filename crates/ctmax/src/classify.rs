@@ -7,7 +7,7 @@ use std::path::Path;
 use ctmax_host::{Result, bail};
 use ctmax_input::Batching;
 use ctmax_model::{Scoring, Sequences};
-use ctmax_predict::classify::{self, Classes, Training};
+use ctmax_predict::classify::{self, Classes, Training, Trees};
 
 use crate::data::{describe, sources};
 use crate::results::classes::{self, ClassWriter};
@@ -51,13 +51,16 @@ fn with_training<T>(
         Some((names, labels)) => data.sequences.record_labels(names, labels)?,
         None => records.iter().map(|record| Some(record.group)).collect(),
     };
+    let trees = match options.backoff_class()? {
+        Some(class) => Trees::Backoff(class),
+        None => Trees::Full(options.chosen_prior(), options.chosen_estimator()?),
+    };
     work(&Training {
         names: &data.group_names(),
         records,
         class_of: &class_of,
         scored: &data.scored(options)?,
-        prior: options.chosen_prior().as_ref(),
-        estimator: options.chosen_estimator(),
+        trees: &trees,
     })
 }
 
@@ -108,7 +111,7 @@ impl Classifier {
         let mut writer = ClassWriter::new(out, format)?;
 
         let batching = Batching { size: BATCH_SYMBOLS, longest_whole: usize::MAX, overlap: 0 };
-        let mut alphabet = self.classes.alphabet().clone();
+        let mut alphabet = self.classes.alphabet.clone();
         let summary = ctmax_input::read_batches(
             sources(paths),
             &reading.0,
@@ -130,7 +133,7 @@ impl Classifier {
         sequences: &Sequences,
         past: Option<&[String]>,
     ) -> Result<Classification> {
-        let alphabet = self.classes.alphabet();
+        let alphabet = &self.classes.alphabet;
         if sequences.alphabet.cuts() != alphabet.cuts() {
             bail!(
                 Input,
@@ -138,8 +141,7 @@ impl Classifier {
             );
         }
         let (known, unknown) = sequences.restricted_to(alphabet);
-        let scored =
-            Scoring { edges: alphabet.edges(), past }.apply(&known, self.classes.depth())?;
+        let scored = Scoring { edges: alphabet.edges(), past }.apply(&known, self.classes.depth)?;
         let lengths = self.classes.lengths(&scored, known.records.len())?;
         Ok(classes::classification(
             &self.classes,

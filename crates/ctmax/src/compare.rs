@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-use ctmax_codec::compare::{Source, ideal_lengths, run_coders};
+use ctmax_codec::compare::{self, Source, ideal_lengths, run_coders};
 use ctmax_count::ContextTree;
-use ctmax_host::Result;
+use ctmax_host::{Result, bail};
+use ctmax_model::Scored;
+use ctmax_predict::backoff;
 
 use crate::analysis::select;
 use crate::results::comparison;
@@ -44,18 +46,28 @@ impl CompareOptions {
 /// ```
 pub fn compare(data: &Data, options: &Options, extras: &CompareOptions) -> Result<Comparison> {
     let Extras { max_leaves, source } = &extras.0;
+    if let Some(class) = options.backoff_class()? {
+        if max_leaves.is_some() || source.is_some() {
+            bail!(
+                Usage,
+                "{MAX_LEAVES} and {SOURCE} are for full trees; drop them, or choose another {ESTIMATOR}"
+            );
+        }
+        return among_backoff_trees(&data.scored(options)?, &class);
+    }
+    let source = source.as_ref().map(|source| source.0.full()).transpose()?;
     let mut data = Cow::Borrowed(data);
     let mut options = options.clone();
-    if let Some(Model(source)) = source {
+    if let Some(source) = source {
         data = Cow::Owned(data.over(source.alphabet())?.into_owned());
-        options = options.with_edges_of(source)?;
+        options = options.with_edges_of(source.alphabet())?;
         let deep_enough = data.depth_for(&options).max(source.shape.depth());
         options.0.depth = Some(options.stated_depth().unwrap_or(deep_enough));
     }
     let scored = data.scored(&options)?;
     let tree = ContextTree::new(scored.clone())?;
     let selection = select(&tree, &options)?;
-    let source = source.as_ref().map(|source| Source::new(&selection, &source.0)).transpose()?;
+    let source = source.map(|source| Source::new(&selection, source)).transpose()?;
     let map = selection.map()?;
 
     let mut methods = ideal_lengths(&selection, &map, *max_leaves)?;
@@ -63,5 +75,14 @@ pub fn compare(data: &Data, options: &Options, extras: &CompareOptions) -> Resul
     for row in &mut methods {
         row.redundancy = source.as_ref().map(|source| source.terms(row, *max_leaves));
     }
-    Ok(comparison::new(methods, &map, source.map(|source| source.bits)))
+    Ok(comparison::new(methods, &Model::full(map), source.map(|source| source.bits)))
+}
+
+fn among_backoff_trees(scored: &Scored<'_>, class: &backoff::Class) -> Result<Comparison> {
+    let settled = class.settle(scored)?;
+    let selection = backoff::Selection::new(scored, &settled)?;
+    let map = selection.map()?;
+    let mut methods = compare::backoff::ideal_lengths(&selection, &map);
+    compare::backoff::run_coders(&mut methods, &selection)?;
+    Ok(comparison::new(methods, &Model::backoff(map), None))
 }

@@ -48,6 +48,8 @@ impl Counts {
         progress: impl Fn(u64, Option<u64>),
     ) -> Result<Self> {
         ctmax_model::check_depth(options.stated_depth().unwrap_or(0))?;
+        // An estimator that counts cannot serve is refused before anything is read.
+        options.chosen_estimator()?;
         let mut counter = Counter { options, tree: None, unscored: Unscored::default() };
         // Input with a past comes in one batch.
         let mut spill = |batch| counter.add(batch, None);

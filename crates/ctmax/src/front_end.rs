@@ -11,7 +11,7 @@ pub use ctmax_input::{
 };
 use ctmax_model::Alphabet;
 
-use crate::{Data, ReadOptions, Result};
+use crate::{Data, Model, Options, ReadOptions, Result};
 
 /// Sets one of the [`READING_OPTIONS`] by its name.
 pub fn set(options: &mut ReadOptions, name: &str, value: Value) -> Result<()> {
@@ -47,4 +47,26 @@ pub fn warnings(data: &Data) -> &[String] {
 /// Distinct symbols, in the order that an alphabet has by default.
 pub fn sorted(names: Vec<String>) -> Result<Vec<String>> {
     Ok(Alphabet::sorted(names)?.names().to_vec())
+}
+
+/// Whether `options` need the sequences themselves, where others can do with counts.
+pub fn needs_sequences(options: &Options) -> bool {
+    options.backoff().is_some()
+}
+
+/// `reading` for an analysis with `options`. To a back-off tree, whole numbers are always labels.
+pub fn reading_for(mut reading: ReadOptions, options: &Options) -> ReadOptions {
+    reading.0.expects_labels |= options.backoff().is_some();
+    reading
+}
+
+/// [`fit`](crate::fit()), with a refusal if the user `is_bounded` by leaves or by a criterion too.
+pub fn fit_sequences(data: &Data, options: &Options, is_bounded: bool) -> Result<Model> {
+    if is_bounded {
+        ctmax_host::bail!(
+            Usage,
+            "{MAX_LEAVES} and {CRITERION} are for full trees; drop them, or choose another {ESTIMATOR}"
+        );
+    }
+    crate::fit(data, options)
 }

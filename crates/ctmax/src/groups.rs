@@ -63,7 +63,7 @@ pub fn contrast(data: &Data, options: &Options) -> Result<Contrast> {
         &scored,
         groups.len(),
         prior.as_ref(),
-        options.chosen_estimator(),
+        options.chosen_estimator()?,
     )?;
     Ok(contrast::new(found, groups, data.context_column.clone(), &scored))
 }

@@ -81,7 +81,7 @@ mod segment;
 mod shared;
 mod sparse;
 
-pub use analysis::{Analysis, score};
+pub use analysis::{Analysis, fit, score};
 pub use classify::{Classifier, cross_validate};
 pub use compare::{CompareOptions, compare};
 pub use counts::Counts;
@@ -99,7 +99,7 @@ pub use options::{Estimator, Options, Prior};
 pub use partition::{Class, PartitionOptions, partition};
 pub use predict::{PredictOptions, Train, predict, predict_each};
 pub use read_options::{Bins, ReadOptions, symbols};
-pub use report::{ReportOptions, report};
+pub use report::{ReportOptions, report, report_on};
 pub use results::Format;
 pub use results::classes::{Classification, Classified, Validation};
 pub use results::comparison::Comparison;

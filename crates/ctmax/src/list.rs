@@ -12,7 +12,7 @@ pub(crate) enum Sort {
     Top,
     Yoyo,
     /// With the MAP model, to describe the draws by.
-    Sample(Model),
+    Sample(ctmax_model::Model),
 }
 
 /// The answer to `top`, `yoyo` or `sample`. It serializes as `{"models": [...]}`, and displays as a table.
@@ -24,7 +24,7 @@ pub struct ModelList {
 
 impl ModelList {
     pub(crate) fn new(models: Vec<ctmax_model::Model>, sort: Sort) -> Self {
-        Self { models: models.into_iter().map(Model).collect(), sort }
+        Self { models: models.into_iter().map(Model::full).collect(), sort }
     }
 
     /// The models, in order.
@@ -38,7 +38,8 @@ impl ModelList {
     }
 
     fn inner(&self) -> Vec<&ctmax_model::Model> {
-        self.models.iter().map(|model| &model.0).collect()
+        // Lists are made only of full trees.
+        self.models.iter().filter_map(|model| model.0.full().ok()).collect()
     }
 }
 
@@ -56,7 +57,7 @@ impl fmt::Display for ModelList {
         out.write_str(&match &self.sort {
             Sort::Top => list::top(&self.inner()),
             Sort::Yoyo => list::yoyo(&self.inner()),
-            Sort::Sample(map) => list::sample(&self.inner(), &map.0),
+            Sort::Sample(map) => list::sample(&self.inner(), map),
         })
     }
 }

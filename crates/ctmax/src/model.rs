@@ -1,23 +1,26 @@
 //! A tree model.
 
 use std::fmt;
+use std::sync::Arc;
 
 use ctmax_draw::Picture;
 use ctmax_host::{Result, advice, memory};
-use ctmax_model::{Criterion, Edges, Visit, document};
+use ctmax_model::backoff::BackoffModel;
+use ctmax_model::{Criterion, Edges, Fitted, Unit, document};
 use ctmax_predict::Source;
 use serde::{Serialize, Serializer};
 
-use crate::results::{ROWS, model};
-use crate::{Data, Options};
+use crate::options::Leaves;
+use crate::results::{ROWS, backoff, model};
+use crate::{Data, Estimator, Options, Prior};
 
 /// A listed leaf has a count in two forms and a probability for each symbol.
 const LEAF_BYTES_A_SYMBOL: f64 = 24.0;
 
 /// A context tree with its leaves' parameters. It serializes as the model document, and displays
-/// as a summary and an indented tree.
+/// as a summary and an indented tree, or for a back-off tree, the contexts that matter most.
 #[derive(Clone, Debug)]
-pub struct Model(pub(crate) ctmax_model::Model);
+pub struct Model(pub(crate) Fitted);
 
 /// How well a model fits the data that it was scored on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +40,8 @@ pub struct Scores {
     pub evidence_bits: f64,
     /// log₂ of the posterior probability.
     pub log2_posterior: f64,
-    /// The natural logarithm of the maximized likelihood.
+    /// The natural logarithm of the maximized likelihood. A back-off tree has no set number of free
+    /// parameters, so there this and the two criteria are NaN.
     pub max_log_likelihood: f64,
     /// Akaike's information criterion.
     pub aic: f64,
@@ -62,6 +66,14 @@ pub struct Leaf {
 }
 
 impl Model {
+    pub(crate) fn full(model: ctmax_model::Model) -> Self {
+        Self(Fitted::Full(model))
+    }
+
+    pub(crate) fn backoff(model: BackoffModel) -> Self {
+        Self(Fitted::Backoff(Arc::new(model)))
+    }
+
     /// Reads a model document. It needs only `leaves`, and `alphabet` if the tree is the root alone.
     ///
     /// ```
@@ -99,7 +111,7 @@ impl Model {
 
     /// The most probable tree of a segment.
     pub fn of_segment(segment: &crate::Segment) -> Self {
-        Self(crate::results::segments::tree(segment).clone())
+        Self::full(crate::results::segments::tree(segment).clone())
     }
 
     /// The JSON Schema of the model document.
@@ -123,64 +135,59 @@ impl Model {
     }
 
     /// The prior that it was chosen under. For `auto`, this has the α that was found.
-    pub fn prior(&self) -> Option<crate::Prior> {
-        self.0.setting.prior.clone().map(|prior| crate::Prior(Some(prior)))
+    pub fn prior(&self) -> Option<Prior> {
+        self.0.prior().map(|prior| Prior(Some(prior.clone())))
     }
 
     /// Its leaves' estimator. For `auto`, this has the γ that was found.
-    pub fn estimator(&self) -> Option<crate::Estimator> {
-        self.0.setting.estimator.map(|estimator| crate::Estimator(Some(estimator)))
+    pub fn estimator(&self) -> Option<Estimator> {
+        match &self.0 {
+            Fitted::Full(tree) => tree.setting.estimator.map(Estimator::of),
+            Fitted::Backoff(tree) => Some(Estimator(Leaves::Backoff(tree.setting.estimator))),
+        }
     }
 
     /// The longest context that was allowed, or for a typed model, that it has.
     pub fn depth(&self) -> usize {
-        self.0.setting.depth.unwrap_or_else(|| self.0.shape.depth())
+        self.0.depth().unwrap_or_else(|| self.0.longest())
     }
 
-    /// The number of leaves, unvisited ones included.
+    /// The number of leaves. A full tree's include unvisited ones.
     pub fn leaf_count(&self) -> usize {
-        self.0.shape.leaves()
+        self.0.leaves()
     }
 
     /// The leaves, in the order of the natural code.
     pub fn leaves(&self) -> Result<Vec<Leaf>> {
         let bytes = self.leaf_count() as f64 * self.alphabet().len() as f64 * LEAF_BYTES_A_SYMBOL;
-        memory::ensure_fits(bytes, "listing the leaves", &advice!("lower {MAX_LEAVES}"))?;
-        let mut leaves = Vec::new();
-        self.0.shape.walk(|visit| {
-            if !visit.split {
-                leaves.push(self.leaf(visit));
+        match &self.0 {
+            Fitted::Full(tree) => {
+                memory::ensure_fits(bytes, "listing the leaves", &advice!("lower {MAX_LEAVES}"))?;
+                Ok(full_leaves(tree))
             }
-        });
-        Ok(leaves)
-    }
-
-    fn leaf(&self, Visit { node, context, .. }: Visit<'_>) -> Leaf {
-        let units = self.0.counts(node);
-        let counts = || Some(units.as_ref()?.iter().map(|&units| self.0.unit().count(units)));
-        Leaf {
-            context: self
-                .0
-                .alphabet()
-                .context_names(context)
-                .into_iter()
-                .map(String::from)
-                .collect(),
-            counts: counts().map(|counts| counts.map(|count| count.rounded()).collect()),
-            weighted_counts: counts().map(|counts| counts.map(|count| count.value()).collect()),
-            probabilities: self.0.probabilities(node),
-            split_probability: self.0.facts(node).split_probability,
+            Fitted::Backoff(tree) => {
+                let remedy = "read the model's JSON, which lists only the counts that occur";
+                memory::ensure_fits(bytes, "listing the leaves", remedy)?;
+                Ok(tree.leaves().map(|leaf| backoff_leaf(tree, leaf)).collect())
+            }
         }
     }
 
     /// A bit for each node that could be split, in preorder: 1 if it is.
     pub fn natural_code(&self) -> String {
-        self.0.shape.natural_code(self.depth(), self.0.alphabet().edge())
+        match &self.0 {
+            Fitted::Full(tree) => tree.shape.natural_code(self.depth(), tree.alphabet().edge()),
+            Fitted::Backoff(tree) => tree.natural_code(),
+        }
     }
 
     /// Its scores. A typed model has none until it is scored.
     pub fn scores(&self) -> Option<Scores> {
-        let fit = self.0.fit?;
+        let fit = self.0.fit()?;
+        let criterion = |criterion| match &self.0 {
+            Fitted::Full(tree) => tree.criterion(criterion),
+            Fitted::Backoff(_) => Some(f64::NAN),
+        };
         Some(Scores {
             symbols: fit.symbols.rounded(),
             weighted_symbols: fit.symbols.value(),
@@ -190,20 +197,31 @@ impl Model {
             evidence_bits: fit.evidence_bits.0,
             log2_posterior: -fit.posterior_bits.0,
             max_log_likelihood: fit.max_log_likelihood.0,
-            aic: self.0.criterion(Criterion::Aic)?,
-            bic: self.0.criterion(Criterion::Bic)?,
+            aic: criterion(Criterion::Aic)?,
+            bic: criterion(Criterion::Bic)?,
         })
     }
 
     /// A sentence of advice if the tree reaches the depth allowed, since a deeper one may be better.
     pub fn advice(&self) -> Option<String> {
-        model::advice(&self.0)
+        match &self.0 {
+            Fitted::Full(tree) => model::advice(tree),
+            Fitted::Backoff(tree) => backoff::advice(tree),
+        }
     }
 
     /// The next symbol's distribution after `past`, oldest first. With edges, `past` is a whole
     /// sequence so far, and may be empty.
     pub fn probabilities_after(&self, past: &[impl AsRef<str>]) -> Result<Vec<f64>> {
-        self.0.probabilities_after(past)
+        let tree = match &self.0 {
+            Fitted::Full(tree) => return tree.probabilities_after(past),
+            Fitted::Backoff(tree) => tree,
+        };
+        let alphabet = tree.alphabet();
+        let recent =
+            past.iter().rev().take(self.depth()).map(|name| alphabet.require(name.as_ref()));
+        let recent = recent.collect::<Result<Vec<_>>>()?;
+        Ok(tree.probabilities(tree.node_after(recent.into_iter().chain(alphabet.edge()))))
     }
 
     /// Draws `length` symbols, after `past` (oldest first), the start, or a random run-in. With
@@ -218,24 +236,84 @@ impl Model {
 
     /// The tree as SVG, with its lighter branches folded to fit `rows` rows, by default 48.
     pub fn to_svg(&self, rows: impl Into<Option<usize>>) -> String {
-        Picture::of_model(&self.0, rows.into().unwrap_or(ROWS)).to_svg()
+        self.picture(rows.into().unwrap_or(ROWS)).to_svg()
     }
 
     /// The same in Graphviz's DOT language.
     pub fn to_dot(&self, rows: impl Into<Option<usize>>) -> String {
-        Picture::of_model(&self.0, rows.into().unwrap_or(ROWS)).to_dot()
+        self.picture(rows.into().unwrap_or(ROWS)).to_dot()
     }
 
-    /// The summary and the indented tree, in `rows` rows.
+    /// The summary, and the tree or the contexts that matter most, in `rows` rows.
     pub fn to_text(&self, rows: impl Into<Option<usize>>) -> String {
-        model::text(&self.0, rows.into().unwrap_or(ROWS))
+        match &self.0 {
+            Fitted::Full(tree) => model::text(tree, rows.into().unwrap_or(ROWS)),
+            Fitted::Backoff(tree) => backoff::text(tree, rows.into().unwrap_or(ROWS / 2)),
+        }
+    }
+
+    pub(crate) fn picture(&self, rows: usize) -> Picture {
+        match &self.0 {
+            Fitted::Full(tree) => Picture::of_model(tree, rows),
+            Fitted::Backoff(tree) => Picture::of_backoff(tree, rows),
+        }
+    }
+}
+
+impl Leaf {
+    /// A leaf with its context and its counts in `unit`, and nothing else yet.
+    fn counted(context: Vec<&str>, units: Option<Vec<u64>>, unit: Unit) -> Self {
+        let counts = || Some(units.as_ref()?.iter().map(|&units| unit.count(units)));
+        Self {
+            context: context.into_iter().map(String::from).collect(),
+            counts: counts().map(|counts| counts.map(|count| count.rounded()).collect()),
+            weighted_counts: counts().map(|counts| counts.map(|count| count.value()).collect()),
+            probabilities: None,
+            split_probability: None,
+        }
+    }
+}
+
+fn full_leaves(tree: &ctmax_model::Model) -> Vec<Leaf> {
+    let mut leaves = Vec::new();
+    tree.shape.walk(|visit| {
+        if !visit.split {
+            let context = tree.alphabet().context_names(visit.context);
+            leaves.push(Leaf {
+                probabilities: tree.probabilities(visit.node),
+                split_probability: tree.facts(visit.node).split_probability,
+                ..Leaf::counted(context, tree.counts(visit.node), tree.unit())
+            });
+        }
+    });
+    leaves
+}
+
+fn backoff_leaf(tree: &BackoffModel, leaf: usize) -> Leaf {
+    let mut counts = vec![0; tree.alphabet().size()];
+    for &(symbol, count) in tree.table(leaf) {
+        counts[symbol as usize] = count;
+    }
+    Leaf {
+        probabilities: Some(tree.probabilities(leaf)),
+        split_probability: tree.nodes()[leaf].split_probability,
+        ..Leaf::counted(
+            tree.alphabet().context_names(&tree.context(leaf)),
+            Some(counts),
+            Unit::Whole,
+        )
     }
 }
 
 impl Serialize for Model {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        model::check_json_size([&self.0])?;
-        document::view(&self.0).serialize(serializer)
+        match &self.0 {
+            Fitted::Full(tree) => {
+                model::check_json_size([tree])?;
+                document::view(tree).serialize(serializer)
+            }
+            Fitted::Backoff(tree) => document::backoff_view(tree).serialize(serializer),
+        }
     }
 }
 

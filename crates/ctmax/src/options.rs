@@ -5,7 +5,9 @@ use std::path::Path;
 use std::str::FromStr;
 
 use ctmax_host::{Error, Result, bail};
-use ctmax_model::{Edges, escape};
+use ctmax_model::backoff::Backoff;
+use ctmax_model::{Alphabet, Edges, escape};
+use ctmax_predict::backoff;
 
 /// A prior over trees: a rule for α, the probability that a node is a leaf. The default is `standard`.
 ///
@@ -99,27 +101,57 @@ fn name_or_auto(choice: Option<&impl fmt::Display>, out: &mut fmt::Formatter<'_>
 
 /// A leaf's prior over its probabilities. The default is `kt`.
 ///
-/// It also parses from a name: `kt`, `dirichlet=γ`, `beta=γ` or `auto`.
+/// It also parses from a name: `kt`, `dirichlet=γ`, `beta=γ`, `auto`, `backoff` or `backoff=D,THETA`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Estimator(
-    /// `None` is `auto`.
-    pub(crate) Option<ctmax_model::Estimator>,
-);
+pub struct Estimator(pub(crate) Leaves);
+
+/// How leaves get their probabilities.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Leaves {
+    /// Each from its own counts. `None` is `auto`.
+    Alone(Option<ctmax_model::Estimator>),
+    Backoff(Backoff),
+}
 
 impl Estimator {
     /// Krichevsky and Trofimov's: Dirichlet(½).
-    pub const KT: Self = Self(Some(ctmax_model::Estimator::Kt));
+    pub const KT: Self = Self::of(ctmax_model::Estimator::Kt);
     /// The Dirichlet γ with the greatest evidence.
-    pub const AUTO: Self = Self(None);
+    pub const AUTO: Self = Self(Leaves::Alone(None));
+    /// Each leaf starts from what its parent hands down, which suits large alphabets. It tunes itself.
+    ///
+    /// It learns from the symbols in their order, so it takes [`Data`](crate::Data) and not
+    /// [`Counts`](crate::Counts): see [`fit`](crate::fit()). The prior then defaults to `natural`.
+    pub const BACKOFF: Self = Self(Leaves::Backoff(Backoff::Tuned));
 
     /// Dirichlet(γ, …, γ), for γ from 10⁻⁶ to 10⁴.
     pub fn dirichlet(gamma: f64) -> Result<Self> {
-        Ok(Self(Some(ctmax_model::Estimator::Dirichlet(gamma).checked()?)))
+        ctmax_model::Estimator::Dirichlet(gamma).checked().map(Self::of)
     }
 
     /// Beta(γ, γ) at each decision of a binary code for the symbols.
     pub fn beta(gamma: f64) -> Result<Self> {
-        Ok(Self(Some(ctmax_model::Estimator::Beta(gamma).checked()?)))
+        ctmax_model::Estimator::Beta(gamma).checked().map(Self::of)
+    }
+
+    /// [`Estimator::BACKOFF`] with a fixed discount from 0 to 1, and a concentration from 0 to 10⁶.
+    pub fn backoff(discount: f64, concentration: f64) -> Result<Self> {
+        Backoff::Fixed { discount, concentration }.to_string().parse()
+    }
+
+    pub(crate) const fn of(estimator: ctmax_model::Estimator) -> Self {
+        Self(Leaves::Alone(Some(estimator)))
+    }
+
+    /// The estimator of a full tree, unless it is left to the evidence. Back-off is refused.
+    pub(crate) fn alone(self) -> Result<Option<ctmax_model::Estimator>> {
+        match self.0 {
+            Leaves::Alone(estimator) => Ok(estimator),
+            Leaves::Backoff(_) => bail!(
+                Usage,
+                "this works from each leaf's own counts, and backoff learns from the symbols in their order; choose another {ESTIMATOR}, or give the sequences to fit, report, predict, classify, compare, forecast or fill"
+            ),
+        }
     }
 }
 
@@ -133,13 +165,20 @@ impl FromStr for Estimator {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text == "auto" { Ok(Self::AUTO) } else { Ok(Self(Some(text.parse()?))) }
+        match text {
+            "auto" => Ok(Self::AUTO),
+            _ if Backoff::is_named(text) => Ok(Self(Leaves::Backoff(text.parse()?))),
+            _ => text.parse().map(Self::of),
+        }
     }
 }
 
 impl fmt::Display for Estimator {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        name_or_auto(self.0.as_ref(), out)
+        match &self.0 {
+            Leaves::Alone(estimator) => name_or_auto(estimator.as_ref(), out),
+            Leaves::Backoff(backoff) => backoff.fmt(out),
+        }
     }
 }
 
@@ -182,14 +221,28 @@ impl Options {
         self.0.prior.clone().unwrap_or_default().0
     }
 
-    /// The estimator, unless it is left to the evidence.
-    pub(crate) fn chosen_estimator(&self) -> Option<ctmax_model::Estimator> {
-        self.0.estimator.unwrap_or_default().0
+    /// A full tree's estimator, unless it is left to the evidence. Back-off is refused.
+    pub(crate) fn chosen_estimator(&self) -> Result<Option<ctmax_model::Estimator>> {
+        self.0.estimator.unwrap_or_default().alone()
     }
 
-    /// These options with the edges of `model`, which they must not contradict.
-    pub(crate) fn with_edges_of(&self, model: &ctmax_model::Model) -> Result<Self> {
-        let edges = model.alphabet().edges();
+    /// The back-off estimator, if that is the one.
+    pub(crate) fn backoff(&self) -> Option<Backoff> {
+        match self.0.estimator?.0 {
+            Leaves::Alone(_) => None,
+            Leaves::Backoff(backoff) => Some(backoff),
+        }
+    }
+
+    /// The class of back-off trees, if the estimator asks for those.
+    pub(crate) fn backoff_class(&self) -> Result<Option<backoff::Class>> {
+        let prior = || self.0.prior.clone().unwrap_or(Prior::NATURAL).0;
+        self.backoff().map(|estimator| backoff::Class::new(estimator, prior())).transpose()
+    }
+
+    /// These options with the edges of a model's `alphabet`, which they must not contradict.
+    pub(crate) fn with_edges_of(&self, alphabet: &Alphabet) -> Result<Self> {
+        let edges = alphabet.edges();
         if self.0.edges.is_some_and(|stated| stated != edges) {
             bail!(
                 Usage,

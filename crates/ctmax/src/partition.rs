@@ -67,7 +67,7 @@ impl PartitionOptions {
 /// ```
 pub fn partition(data: &Data, class: Class, options: &PartitionOptions) -> Result<Partitions> {
     let choices = &options.0;
-    let Some(estimator) = choices.estimator.unwrap_or_default().0 else {
+    let Some(estimator) = choices.estimator.unwrap_or_default().alone()? else {
         bail!(
             Usage,
             "a partition cannot choose its own estimator; give {ESTIMATOR} a γ, or leave it out"

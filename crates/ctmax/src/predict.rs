@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use ctmax_count::ContextTree;
 use ctmax_host::{Error, Result, bail};
-use ctmax_model::{Alphabet, Edges, PriorTable, Scored, Scorer, Sequences, escape};
+use ctmax_model::{Alphabet, Edges, Fitted, PriorTable, Scored, Scorer, Sequences, escape};
+use ctmax_predict::backoff::{self, Mixture};
 use ctmax_predict::{
-    HeldMixture, Losses, Predictor, Source, Totals, learn, learning_mixture, walk,
+    HeldMixture, Losses, Predictor, Source, Totals, learn, learning_mixture, walk, walk_briefly,
 };
 
 use crate::analysis::{select, settle};
-use crate::results::prediction::{self, StepWriter};
+use crate::results::prediction::{self, StepWriter, Whereabouts};
 use crate::{Data, Model, Options, Prediction, Step};
 
 /// How much of the data is only learnt from. It parses from `1000` or `0.9`.
@@ -62,6 +63,7 @@ struct Choices {
     model: Option<Model>,
     train_on: Option<Arc<Data>>,
     per_sequence: bool,
+    locate_steps: bool,
 }
 
 impl PredictOptions {
@@ -83,6 +85,13 @@ impl PredictOptions {
     #[must_use]
     pub fn per_sequence(mut self, per_sequence: bool) -> Self {
         self.0.per_sequence = per_sequence;
+        self
+    }
+
+    /// Whether each row of steps ends with its sequence's name, and its position in that sequence.
+    #[must_use]
+    pub fn locate_steps(mut self, locate_steps: bool) -> Self {
+        self.0.locate_steps = locate_steps;
         self
     }
 }
@@ -107,7 +116,12 @@ pub fn predict(
         return Job { choices: &choices.0, visit: None }.run(data, options);
     };
     let edges = choices.0.model.as_ref().map(Model::edges).or(options.0.edges);
-    let mut writer = StepWriter::new(out, edges.is_some_and(|edges| edges != Edges::Skip));
+    let whereabouts = match edges.unwrap_or_default() {
+        _ if choices.0.locate_steps => Whereabouts::SequenceAndPosition,
+        Edges::Skip => Whereabouts::None,
+        _ => Whereabouts::Sequence,
+    };
+    let mut writer = StepWriter::new(out, whereabouts);
     let prediction = predict_each(data, options, choices, |step| writer.write(step))?;
     writer.finish()?;
     Ok(prediction)
@@ -147,38 +161,59 @@ impl Job<'_> {
         let [training, predicted] = self.parts(&scored, &data.sequences)?;
         // With no training part, the only evidence is that of the data to be predicted.
         let evidence = if training.total().units == 0 { &scored } else { &training };
+        if let Some(class) = options.backoff_class()? {
+            let settled = class.settle(evidence)?;
+            let mut mixture = Mixture::after(&training, &settled)?;
+            let class = (&settled.prior, settled.estimator.to_string());
+            return self.finish(
+                &mut mixture,
+                &backoff::steps(&predicted)?,
+                &data.sequences,
+                Some(class),
+            );
+        }
         let (prior, estimator) = settle(evidence, options)?;
         let table = PriorTable::new(&prior, &scored.alphabet, scored.depth)?;
         let scorer = Scorer::over(estimator, &scored.alphabet, &training.totals(), scored.unit);
         let mut mixture = learning_mixture(&table, &scorer, &scored)?;
         learn(&mut *mixture, &training)?;
-        self.finish(&mut *mixture, &predicted, &data.sequences, Some((&prior, estimator)))
+        self.finish(
+            &mut *mixture,
+            &predicted,
+            &data.sequences,
+            Some((&prior, estimator.to_string())),
+        )
     }
 
     fn after_training(self, training: &Data, data: &Data, options: &Options) -> Result<Prediction> {
         let alphabet = Alphabet::union(&[&training.sequences.alphabet, &data.sequences.alphabet])?;
         let training = training.over(&alphabet)?;
         let options = options.clone().depth(training.depth_for(options));
-        let tree = ContextTree::new(training.scored(&options)?)?;
-        let selection = select(&tree, &options)?;
-
         let data = data.in_order_of(&training.sequences.alphabet)?;
         let scored = data.scored(&options)?;
         let [_, predicted] = self.parts(&scored, &data.sequences)?;
-        let class = (selection.prior(), selection.scorer().estimator());
+        let training = training.scored(&options)?;
+        if let Some(class) = options.backoff_class()? {
+            if training.total().units == 0 {
+                return Err(Scored::nothing_left(training.depth));
+            }
+            let settled = class.settle(&training)?;
+            let mixture = Mixture::after(&training, &settled)?;
+            let class = (&settled.prior, settled.estimator.to_string());
+            return self.finish(&mut mixture.held(), &predicted, &data.sequences, Some(class));
+        }
+        let tree = ContextTree::new(training)?;
+        let selection = select(&tree, &options)?;
+        let class = (selection.prior(), selection.scorer().estimator().to_string());
         self.finish(&mut HeldMixture::new(&selection), &predicted, &data.sequences, Some(class))
     }
 
-    fn by_model(
-        self,
-        model: &ctmax_model::Model,
-        data: &Data,
-        options: &Options,
-    ) -> Result<Prediction> {
+    fn by_model(self, model: &Fitted, data: &Data, options: &Options) -> Result<Prediction> {
         let mut fixed = Source::new(model)?;
         let (known, unknown) = data.known_to(model.alphabet())?;
-        let depth = options.0.depth.unwrap_or(0).max(model.shape.depth());
-        let scored = data.scoring(&options.with_edges_of(model)?).apply(&known, depth)?;
+        let depth = options.0.depth.unwrap_or(0).max(model.longest());
+        let scored =
+            data.scoring(&options.with_edges_of(model.alphabet())?).apply(&known, depth)?;
         let scored = Scored { alphabet: model.alphabet().clone(), ..scored };
         let [_, predicted] = self.parts(&scored, &known)?;
         let mut prediction = self.finish(&mut fixed, &predicted, &known, None)?;
@@ -207,20 +242,40 @@ impl Job<'_> {
         predictor: &mut dyn Predictor,
         scored: &Scored<'_>,
         Sequences { records, .. }: &Sequences,
-        mixture: Option<(&ctmax_model::Prior, ctmax_model::Estimator)>,
+        mixture: Option<(&ctmax_model::Prior, String)>,
     ) -> Result<Prediction> {
         let mut totals = Totals::new(scored.unit);
         let mut losses = self.choices.per_sequence.then(|| Losses::new(records.len()));
-        walk(predictor, scored, |step| {
-            totals.add(&step);
-            if let Some(losses) = &mut losses {
-                losses.add(&step);
-            }
-            match &mut self.visit {
-                Some(visit) => visit(prediction::named(&step, &scored.alphabet, records)),
-                None => Ok(()),
-            }
-        })?;
+        if losses.is_none() && self.visit.is_none() {
+            walk_briefly(predictor, scored, |step| {
+                totals.add(&step);
+                Ok(())
+            })?;
+        } else {
+            let wants_rows = self.visit.is_some();
+            // Where a weight repeats a sequence, only its first copy is shown.
+            let mut shown_up_to = 0;
+            let mut take = |step: ctmax_predict::Step<'_>| {
+                totals.add(&step);
+                let position = step.run.positions.start + step.index;
+                if position < shown_up_to {
+                    return Ok(());
+                }
+                shown_up_to = position + 1;
+                if let Some(losses) = &mut losses {
+                    losses.add(&step);
+                }
+                match &mut self.visit {
+                    Some(visit) => visit(prediction::named(&step, &scored.alphabet, records)),
+                    None => Ok(()),
+                }
+            };
+            if wants_rows {
+                walk(predictor, scored, &mut take)
+            } else {
+                walk_briefly(predictor, scored, &mut take)
+            }?;
+        }
         let mut prediction = prediction::new(&totals, scored.depth, mixture);
         prediction.sequences =
             losses.map(|losses| prediction::by_sequence(&losses, records, scored));

@@ -68,7 +68,9 @@ impl ReadOptions {
 
     /// Bins numbers by the cuts that `model` keeps, unless other cut points are given.
     #[must_use]
-    pub fn for_model(self, model: &crate::Model) -> Self {
+    pub fn for_model(mut self, model: &crate::Model) -> Self {
+        // The model's alphabet says which numbers are symbols.
+        self.0.expects_labels = true;
         self.keeping(model.0.alphabet().cuts())
     }
 

@@ -1,12 +1,13 @@
 //! Everything about one dataset, on one page.
 
-use ctmax_codec::compare::ideal_lengths;
-use ctmax_host::Result;
+use ctmax_codec::compare::{self, ideal_lengths};
+use ctmax_host::{Result, bail};
+use ctmax_predict::backoff;
 
 use crate::analysis::select;
 use crate::results::ROWS;
 use crate::results::report::{Report, curve_end};
-use crate::{Counts, Options};
+use crate::{Counts, Data, Options};
 
 /// How many of the best models are listed unless the caller says.
 const LISTED: usize = 10;
@@ -51,10 +52,34 @@ pub fn report(counts: &Counts, options: &Options, choices: &ReportOptions) -> Re
     let report = Report {
         title: title.as_deref(),
         reading: [counts.to_string()].into_iter().chain(counts.advice()).collect(),
-        top: &top,
-        yoyo: &selection.yoyo(max_leaves.unwrap_or_else(|| curve_end(map)))?,
         methods: ideal_lengths(&selection, map, None)?,
         rows: rows.unwrap_or(ROWS),
     };
-    report.into_html()
+    report.of_full_trees(&top, &selection.yoyo(max_leaves.unwrap_or_else(|| curve_end(map)))?)
+}
+
+/// [`report`] under any estimator. For a back-off tree, the contexts that matter most take the place
+/// of the best models and the yoyo curve.
+pub fn report_on(data: &Data, options: &Options, choices: &ReportOptions) -> Result<String> {
+    let Some(class) = options.backoff_class()? else {
+        return report(&Counts::new(data, options)?, options, choices);
+    };
+    let Choices { title, count, max_leaves, rows } = &choices.0;
+    if count.or(*max_leaves).is_some() {
+        bail!(
+            Usage,
+            "{COUNT} and {MAX_LEAVES} are for full trees; drop them, or choose another {ESTIMATOR}"
+        );
+    }
+    let scored = data.scored(options)?;
+    let settled = class.settle(&scored)?;
+    let selection = backoff::Selection::new(&scored, &settled)?;
+    let map = selection.map()?;
+    let report = Report {
+        title: title.as_deref(),
+        reading: [data.to_string()].into_iter().chain(data.advice(options)).collect(),
+        methods: compare::backoff::ideal_lengths(&selection, &map),
+        rows: rows.unwrap_or(ROWS),
+    };
+    Ok(report.of_backoff_tree(map))
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use ctmax_host::{Result, bail};
 use ctmax_input::Batching;
-use ctmax_model::{Alphabet, Estimator, Prior, Scoring, Sequences};
+use ctmax_model::{Alphabet, Estimator, Fitted, Prior, Scoring, Sequences};
 use ctmax_predict::scan::{Measure, Windows};
 
 use crate::analysis::settle;
@@ -85,7 +85,7 @@ pub fn scan_files(
 
 struct Scanner<'a> {
     options: Options,
-    model: Option<&'a ctmax_model::Model>,
+    model: Option<&'a Fitted>,
     windows: Windows,
     /// For windows' own evidence, what the first batch settled.
     settled: Option<Settled>,
@@ -103,7 +103,8 @@ impl<'a> Scanner<'a> {
     fn new(options: &Options, Choices { window, step, model }: &'a Choices) -> Result<Self> {
         let model = model.as_ref().map(|model| &model.0);
         Ok(Self {
-            options: model.map_or(Ok(options.clone()), |model| options.with_edges_of(model))?,
+            options: model
+                .map_or(Ok(options.clone()), |model| options.with_edges_of(model.alphabet()))?,
             model,
             windows: Windows::new(*window as u64, step.unwrap_or(*window) as u64)?,
             settled: None,
@@ -128,7 +129,7 @@ impl<'a> Scanner<'a> {
                 let (known, unknown) = batch.restricted_to(model.alphabet());
                 self.scan.unknown += unknown.iter().sum::<u64>();
                 batch = known;
-                (self.options.0.depth.unwrap_or(0).max(model.shape.depth()), Measure::Loss(model))
+                (self.options.0.depth.unwrap_or(0).max(model.longest()), Measure::Loss(model))
             }
             (None, Some(settled)) if settled.alphabet == batch.alphabet => {
                 (settled.depth, Measure::Evidence(&settled.prior, settled.estimator))

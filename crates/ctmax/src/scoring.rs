@@ -5,13 +5,19 @@ use std::borrow::Cow;
 use ctmax_host::{Result, bail};
 use ctmax_model::{Alphabet, Edges, Records, Scored, Scoring, Sequences, escape};
 
-use crate::results::reading::Unscored;
+use crate::results::reading::{Unscored, backoff_advice};
 use crate::{Data, Options};
 
 impl Data {
-    /// A sentence of advice, where `options` would leave much of the data unscored.
+    /// A sentence of advice, where `options` do not suit the alphabet or would leave much of the data unscored.
     pub fn advice(&self, options: &Options) -> Option<String> {
-        self.unscored(options).advice()
+        let symbols = self.sequences.symbols.len() as f64;
+        let on_alphabet = backoff_advice(&self.sequences.alphabet, symbols)
+            .filter(|_| options.backoff().is_none());
+        on_alphabet
+            .into_iter()
+            .chain(self.unscored(options).advice())
+            .reduce(|first, second| first + "; " + &second)
     }
 
     pub(crate) fn unscored(&self, options: &Options) -> Unscored {
@@ -26,9 +32,11 @@ impl Data {
     }
 
     pub(crate) fn depth_for(&self, options: &Options) -> usize {
-        options
-            .stated_depth()
-            .unwrap_or_else(|| self.scoring(options).default_depth(&self.sequences))
+        let scoring = self.scoring(options);
+        options.stated_depth().unwrap_or_else(|| match options.backoff() {
+            Some(_) => scoring.backoff_depth(&self.sequences),
+            None => scoring.default_depth(&self.sequences),
+        })
     }
 
     pub(crate) fn scored(&self, options: &Options) -> Result<Scored<'_>> {

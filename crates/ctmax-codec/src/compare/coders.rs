@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use ctmax_host::Result;
-use ctmax_model::{PriorTable, Scored, Scorer, Shape, Symbols};
-use ctmax_predict::{Odds, Step, learning_mixture, walk};
+use ctmax_model::{PriorTable, Scored, Scorer, SymbolCode, Symbols};
+use ctmax_predict::{Odds, learning_mixture, walk};
 use rustc_hash::FxBuildHasher;
 
 use crate::coding::budget::Budget;
@@ -22,10 +22,34 @@ pub(super) struct Setup<'a> {
     pub scorer: &'a Scorer,
 }
 
+/// Codes a symbol that has these probabilities, a decision at a time.
+#[inline]
+pub(super) fn code_symbol(
+    encoder: &mut Encoder,
+    code: &SymbolCode,
+    probabilities: &[f64],
+    symbol: u32,
+) {
+    let mass = |side: &[u32]| side.iter().map(|&s| probabilities[s as usize]).sum();
+    let mut decision = code.root();
+    while !decision.is_settled() {
+        let right = code.rank(symbol) >= code.middle(decision);
+        encoder.weighted(right, code.sides(decision).map(mass));
+        decision = code.follow(decision, right);
+    }
+}
+
+/// Codes a Markov chain's order as one of `orders`, all equally likely.
+pub(super) fn code_order(encoder: &mut Encoder, order: usize, orders: usize) {
+    for passed in 0..(order + 1).min(orders - 1) {
+        encoder.weighted(passed < order, [1.0, (orders - 1 - passed) as f64]);
+    }
+}
+
 impl Setup<'_> {
     /// The length of the model's natural code followed by the data given the model.
-    pub fn two_pass_bits(self, model: &Shape) -> Result<u64> {
-        self.written(|coder, symbols| self.two_pass(coder, symbols, model.splits()))
+    pub fn two_pass_bits(self, splits: &[bool]) -> Result<u64> {
+        self.written(|coder, symbols| self.two_pass(coder, symbols, splits))
     }
 
     /// The length of the one-pass code. An encoder knows the symbols, so it uses the quickest mixture.
@@ -33,30 +57,16 @@ impl Setup<'_> {
         let mut encoder = Encoder::default();
         let mut mixture = learning_mixture(self.prior, self.scorer, self.scored)?;
         walk(&mut *mixture, self.scored, |step| {
-            self.code_step(&mut encoder, &step);
+            code_symbol(&mut encoder, self.scorer.code(), step.probabilities, step.symbol);
             Ok(())
         })?;
         Ok(encoder.finish().1)
     }
 
-    #[inline]
-    fn code_step(self, encoder: &mut Encoder, step: &Step<'_>) {
-        let code = self.scorer.code();
-        let mass = |side: &[u32]| side.iter().map(|&s| step.probabilities[s as usize]).sum();
-        let mut decision = code.root();
-        while !decision.is_settled() {
-            let right = code.rank(step.symbol) >= code.middle(decision);
-            encoder.weighted(right, code.sides(decision).map(mass));
-            decision = code.follow(decision, right);
-        }
-    }
-
     /// The length of the data given a Markov chain's order, after that order as one of `orders`.
     pub fn markov_bits(self, order: usize, orders: usize) -> Result<u64> {
         self.written(|coder, symbols| {
-            for passed in 0..(order + 1).min(orders - 1) {
-                coder.weighted(passed < order, [1.0, (orders - 1 - passed) as f64]);
-            }
+            code_order(coder, order, orders);
             let arity = self.scored.alphabet.size();
             let few = arity.checked_pow(order as u32).is_some_and(|all| all <= NUMBERED_CONTEXTS);
             let mut numbers = HashMap::<Vec<u32>, usize, FxBuildHasher>::default();

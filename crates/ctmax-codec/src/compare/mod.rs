@@ -1,11 +1,12 @@
 //! What two passes cost against one: each method's ideal length, and what its real coder writes.
 
+pub mod backoff;
 mod coders;
 mod redundancy;
 
 use coders::Setup;
 use ctmax_host::{Result, bail};
-use ctmax_model::{Bits, Model, Scored, Shape, Unit};
+use ctmax_model::{Bits, Count, Model, Scored, Unit};
 use ctmax_select::{Selection, bits_by_order};
 use rayon::prelude::*;
 pub use redundancy::{Redundancy, Source};
@@ -21,7 +22,8 @@ enum Code {
     Memoryless,
     Markov(usize),
     Ctw,
-    Tree(Shape),
+    /// A chosen tree, by whether each node is split, in preorder.
+    Tree(Vec<bool>),
 }
 
 /// One method's code length.
@@ -66,8 +68,28 @@ fn two_pass(method: &'static str, code: Code, model: Bits, data: Bits) -> Method
 
 fn of_tree(method: &'static str, model: &Model) -> MethodLength {
     let fit = model.fit.unwrap_or_default();
-    let lengths = two_pass(method, Code::Tree(model.shape.clone()), fit.model_bits, fit.data_bits);
+    let lengths =
+        two_pass(method, Code::Tree(model.shape.splits().to_vec()), fit.model_bits, fit.data_bits);
     MethodLength { leaves: Some(model.shape.leaves()), ..lengths }
+}
+
+/// The methods that send no tree, given the data's length under each order of Markov chain.
+fn treeless(by_order: &[Bits], evidence: Bits, symbols: Count) -> Vec<MethodLength> {
+    let margin = Bits::tie_margin(symbols.value()) * ORDER_MARGINS;
+    let better = |best, order| if by_order[order] < by_order[best] - margin { order } else { best };
+    let order = (0..by_order.len()).fold(0, better);
+    let naming_the_order = Bits((by_order.len() as f64).log2());
+    let markov = two_pass("markov", Code::Markov(order), naming_the_order, by_order[order]);
+    vec![
+        two_pass("memoryless", Code::Memoryless, Bits::ZERO, by_order[0]),
+        MethodLength { order: Some(order), ..markov },
+        MethodLength {
+            method: "ctw",
+            ideal_bits: evidence.0,
+            code: Code::Ctw,
+            ..MethodLength::default()
+        },
+    ]
 }
 
 /// Each method's ideal length. With `max_leaves`, the best tree within that bound comes last.
@@ -76,19 +98,9 @@ pub fn ideal_lengths(
     map: &Model,
     max_leaves: Option<usize>,
 ) -> Result<Vec<MethodLength>> {
-    let by_order = bits_by_order(selection)?;
-    let margin = Bits::tie_margin(selection.symbols().value()) * ORDER_MARGINS;
-    let better = |best, order| if by_order[order] < by_order[best] - margin { order } else { best };
-    let order = (0..by_order.len()).fold(0, better);
-    let naming_the_order = Bits((by_order.len() as f64).log2());
-    let markov = two_pass("markov", Code::Markov(order), naming_the_order, by_order[order]);
-    let ideal_bits = selection.evidence_bits().0;
-    let mut methods = vec![
-        two_pass("memoryless", Code::Memoryless, Bits::ZERO, by_order[0]),
-        MethodLength { order: Some(order), ..markov },
-        MethodLength { method: "ctw", ideal_bits, code: Code::Ctw, ..MethodLength::default() },
-        of_tree("map", map),
-    ];
+    let mut methods =
+        treeless(&bits_by_order(selection)?, selection.evidence_bits(), selection.symbols());
+    methods.push(of_tree("map", map));
     if let Some(most) = max_leaves {
         methods.push(of_tree("bounded", &selection.best_with_at_most(most)?));
     }
@@ -116,7 +128,7 @@ pub fn run_coders(
             Code::Memoryless => setup.markov_bits(0, 1)?,
             Code::Markov(order) => setup.markov_bits(*order, scored.depth + 1)?,
             Code::Ctw => setup.ctw_bits()?,
-            Code::Tree(shape) => setup.two_pass_bits(shape)?,
+            Code::Tree(splits) => setup.two_pass_bits(splits)?,
         };
         Ok(())
     })
@@ -130,17 +142,7 @@ fn repeated<'a>(scored: &'a Scored<'_>) -> Result<Scored<'a>> {
             "a real coder cannot code a fraction of a sequence; give whole numbers as {WEIGHT}, or see a report for the ideal lengths"
         );
     }
-    if scored.total().units.max(scored.symbols.len() as u64) > i32::MAX as u64 {
-        bail!(
-            Limit,
-            "the coders take at most 2^31 symbols, repeats included; compare part of the data"
-        );
-    }
-    let copies: u64 = scored.runs.iter().map(|run| run.weight).sum();
-    let bytes = copies as f64 * size_of::<ctmax_model::Run>() as f64;
-    ctmax_host::memory::ensure_fits(bytes, "repeating the sequences", "use smaller weights")?;
-    let repeat = |run: &ctmax_model::Run| {
-        std::iter::repeat_n(ctmax_model::Run { weight: 1, ..run.clone() }, run.weight as usize)
-    };
-    Ok(scored.with_runs(scored.runs.iter().flat_map(repeat).collect()))
+    let mut repeated = scored.repeated()?;
+    repeated.runs.retain(|run| run.weight > 0);
+    Ok(repeated)
 }

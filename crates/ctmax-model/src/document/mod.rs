@@ -1,21 +1,28 @@
-//! The model document: the JSON form of a [`Model`](crate::Model).
+//! The model document: the JSON form of a [`Fitted`](crate::Fitted) model.
 //!
 //! One set of types is written, read, and turned into the schema, so the three cannot drift.
 
+mod backoff;
 mod read;
 mod write;
+
+use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::backoff::Level;
 use crate::{Alphabet, Count};
+pub use backoff::view as backoff_view;
 pub use read::read;
 pub use write::{tree_view, view};
 
 const FORMAT: &str = "ctmax-model";
 
-/// The newest version. It added edges and fractional counts, and other documents stay at 1.
-const VERSION: u64 = 2;
+/// A document has the oldest version that holds it. The second added edges and fractional counts.
+const VERSION_WITH_EDGES: u64 = 2;
+/// The newest version, which added back-off trees.
+const VERSION: u64 = 3;
 
 /// The JSON Schema of the model document.
 pub fn schema() -> serde_json::Value {
@@ -53,10 +60,13 @@ struct Document<Leaves, Splits> {
     /// The leaves' estimator, by its name.
     #[serde(skip_serializing_if = "Option::is_none")]
     estimator: Option<String>,
+    /// A back-off tree's parameters for each depth from 0. The last serves all greater depths too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    smoothing: Option<Vec<Level>>,
     /// The weighted number of symbols scored, ends included.
     #[serde(skip_serializing_if = "Option::is_none")]
     symbols: Option<Amount>,
-    /// Every leaf, unvisited ones too.
+    /// Every leaf. A full tree has unvisited ones too.
     leaves: Leaves,
     /// Every internal node, in preorder.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -119,6 +129,17 @@ impl From<Count> for Amount {
     }
 }
 
+/// The counts that are above zero, by their symbols' names.
+type NamedCounts = BTreeMap<String, u64>;
+
+/// A full tree has a count for each symbol, and a back-off tree names those that occur.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum Counts {
+    Listed(Vec<Amount>),
+    Named(NamedCounts),
+}
+
 /// A leaf with its parameters.
 #[derive(Serialize, Deserialize, JsonSchema)]
 struct Leaf<Context> {
@@ -126,13 +147,16 @@ struct Leaf<Context> {
     context: Context,
     /// How often each symbol followed it.
     #[serde(skip_serializing_if = "Option::is_none")]
-    counts: Option<Vec<Amount>>,
+    counts: Option<Counts>,
     /// Each symbol's probability after it. In a fitted model, the posterior mean.
     #[serde(skip_serializing_if = "Option::is_none")]
     probabilities: Option<Vec<f64>>,
     /// The posterior probability that this context is an internal node.
     #[serde(skip_serializing_if = "Option::is_none")]
     split_probability: Option<f64>,
+    /// In a back-off tree, the bits that it saves as a leaf, against its parent as one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    saving_bits: Option<f64>,
 }
 
 /// An internal node.
@@ -141,7 +165,14 @@ struct Split<Context> {
     /// Its symbols, oldest first.
     context: Context,
     /// The posterior probability that this context is an internal node.
-    split_probability: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    split_probability: Option<f64>,
+    /// In a back-off tree, how many of its children each symbol followed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    continuations: Option<NamedCounts>,
+    /// In a back-off tree, the bits that it saves as a leaf, against its parent as one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    saving_bits: Option<f64>,
 }
 
 /// A leaf, or its context alone.

@@ -6,13 +6,15 @@ use std::sync::Arc;
 use ctmax_host::{Error, ErrorKind, Result, bail, error};
 use serde::Deserialize;
 
-use super::{Amount, Document, FORMAT, Leaf, Split, TypedContext, TypedLeaf, VERSION};
+use super::{Amount, Counts, Document, FORMAT, Leaf, Split, TypedContext, TypedLeaf, VERSION};
+use crate::backoff::Backoff;
 use crate::{
-    Alphabet, Bits, Edges, Fit, Model, Nats, NodeFacts, Parameters, Scorer, Setting, Shape, Unit,
+    Alphabet, Bits, Edges, Fit, Fitted, Model, Nats, NodeFacts, Parameters, Scorer, Setting, Shape,
+    Unit,
 };
 use crate::{check_depth, escape, json, split_symbols};
 
-type TypedDocument = Document<Vec<TypedLeaf>, Vec<Split<TypedContext>>>;
+pub(super) type TypedDocument = Document<Vec<TypedLeaf>, Vec<Split<TypedContext>>>;
 
 /// The fields that say whether the rest is worth parsing.
 #[derive(Deserialize)]
@@ -24,7 +26,7 @@ struct Heading {
 }
 
 /// Reads a model document. Where it has no alphabet and its contexts show none, `fallback` serves.
-pub fn read(bytes: &[u8], fallback: Option<&Alphabet>) -> Result<Model> {
+pub fn read(bytes: &[u8], fallback: Option<&Alphabet>) -> Result<Fitted> {
     let remedy = |cause| {
         error!(
             Input,
@@ -51,31 +53,53 @@ pub fn read(bytes: &[u8], fallback: Option<&Alphabet>) -> Result<Model> {
         .map_err(|e| Error::new(ErrorKind::Input, e.to_string()))
 }
 
-fn build(mut document: TypedDocument, fallback: Option<&Alphabet>) -> Result<Model> {
+fn build(mut document: TypedDocument, fallback: Option<&Alphabet>) -> Result<Fitted> {
     let leaves = Vec::from_iter(document.leaves.drain(..).map(full_leaf));
     let alphabet = alphabet(&document, &leaves, fallback)?;
+    if document.smoothing.is_some() || document.estimator.as_deref().is_some_and(Backoff::is_named)
+    {
+        let model = super::backoff::build(document, &leaves, alphabet)?;
+        return Ok(Fitted::Backoff(Arc::new(model)));
+    }
+    full_tree(&document, &leaves, alphabet).map(Fitted::Full)
+}
+
+fn full_tree(
+    document: &TypedDocument,
+    leaves: &[Leaf<TypedContext>],
+    alphabet: Alphabet,
+) -> Result<Model> {
     let contexts = leaves.iter().map(|leaf| alphabet.context(&leaf.context.names(&alphabet)));
     let (shape, order) = Shape::from_leaves(&alphabet, &contexts.collect::<Result<Vec<_>>>()?)?;
-    let depth = stated_depth(&document, &shape)?;
+    let depth = stated_depth(document, shape.depth())?;
 
-    let unit = unit(&document, &leaves);
+    let unit = unit(document, leaves);
     let in_preorder = order.iter().map(|&index| &leaves[index]);
-    let facts = node_facts(&document, in_preorder, &shape, &alphabet, unit)?;
+    let facts = node_facts(document, in_preorder, &shape, &alphabet, unit)?;
     let totals = totals(&facts, &alphabet)?;
     let estimator = document.estimator.as_deref().map(str::parse).transpose()?;
     let prior = document.prior.as_deref().map(str::parse).transpose()?;
     let scorer = Scorer::over(estimator.unwrap_or_default(), &alphabet, &totals, unit);
     let nodes = (0..facts.len() as u32).collect();
     let setting = Arc::new(Setting { alphabet, depth, prior, estimator, scorer, facts });
-    Ok(Model { setting, shape, nodes, fit: stated_fit(&document, unit) })
+    Ok(Model {
+        setting,
+        shape,
+        nodes,
+        fit: document.max_log_likelihood.and_then(|_| stated_fit(document, unit)),
+    })
 }
 
 fn full_leaf(leaf: TypedLeaf) -> Leaf<TypedContext> {
     match leaf {
         TypedLeaf::Full(leaf) => leaf,
-        TypedLeaf::Bare(context) => {
-            Leaf { context, counts: None, probabilities: None, split_probability: None }
-        }
+        TypedLeaf::Bare(context) => Leaf {
+            context,
+            counts: None,
+            probabilities: None,
+            split_probability: None,
+            saving_bits: None,
+        },
     }
 }
 
@@ -115,10 +139,10 @@ fn alphabet(
     Ok(alphabet)
 }
 
-fn stated_depth(document: &TypedDocument, shape: &Shape) -> Result<Option<usize>> {
+pub(super) fn stated_depth(document: &TypedDocument, longest: usize) -> Result<Option<usize>> {
     let Some(depth) = document.depth.map(|depth| depth as usize) else { return Ok(None) };
     check_depth(depth)?;
-    if depth < shape.depth() {
+    if depth < longest {
         bail!(
             Input,
             "the model has contexts longer than its \"depth\" of {depth}; raise or remove that field"
@@ -129,7 +153,10 @@ fn stated_depth(document: &TypedDocument, shape: &Shape) -> Result<Option<usize>
 
 /// The coarsest unit that holds every count.
 fn unit(document: &TypedDocument, leaves: &[Leaf<TypedContext>]) -> Unit {
-    let counts = leaves.iter().flat_map(|leaf| leaf.counts.iter().flatten());
+    let counts = leaves.iter().flat_map(|leaf| match &leaf.counts {
+        Some(Counts::Listed(amounts)) => &amounts[..],
+        _ => &[],
+    });
     let has_fraction =
         |amount: &Amount| matches!(amount, Amount::Fractional(n) if n.fract() != 0.0);
     if counts.chain(&document.symbols).any(has_fraction) { Unit::Millionth } else { Unit::Whole }
@@ -161,7 +188,7 @@ fn node_facts<'a>(
     shape.try_walk(|visit| {
         let leaf = if visit.split { None } else { leaves.next() };
         let Some(leaf) = leaf else {
-            let split_probability = splits.get(visit.context).copied();
+            let split_probability = splits.get(visit.context).copied().flatten();
             facts.push(NodeFacts { split_probability, ..NodeFacts::default() });
             return Ok(());
         };
@@ -205,7 +232,13 @@ fn implied_alphabet(
 
 fn parameters(leaf: &Leaf<TypedContext>, alphabet: &Alphabet, unit: Unit) -> Result<Parameters> {
     let mut parameters = Parameters::default();
-    if let Some(amounts) = &leaf.counts {
+    if let Some(counts) = &leaf.counts {
+        let Counts::Listed(amounts) = counts else {
+            bail!(
+                Input,
+                "it names its counts, as only a backoff tree does; list one for each symbol"
+            );
+        };
         let counts = amounts.iter().map(|&amount| units(amount, unit));
         let counts = counts.collect::<Result<Vec<_>>>()?;
         check_one_for_each(&counts, "counts", alphabet)?;
@@ -253,7 +286,7 @@ fn normalized(probabilities: &[f64]) -> Result<Box<[f64]>> {
     Ok(probabilities.iter().map(|value| value / scale).collect())
 }
 
-fn stated_fit(document: &TypedDocument, unit: Unit) -> Option<Fit> {
+pub(super) fn stated_fit(document: &TypedDocument, unit: Unit) -> Option<Fit> {
     let bits = document.bits.as_ref()?;
     let unrepresentable = document.unrepresentable.as_ref().map(|_| Bits::INFINITE);
     Some(Fit {
@@ -263,6 +296,6 @@ fn stated_fit(document: &TypedDocument, unit: Unit) -> Option<Fit> {
         relative_bits: Bits(bits.total.unwrap_or(bits.data)),
         evidence_bits: Bits(document.evidence_bits?),
         posterior_bits: document.log2_posterior.map(|log2| Bits(-log2)).or(unrepresentable)?,
-        max_log_likelihood: Nats(document.max_log_likelihood?),
+        max_log_likelihood: Nats(document.max_log_likelihood.unwrap_or(f64::NAN)),
     })
 }

@@ -4,21 +4,27 @@
 //! length under a class is the sum of its steps' losses. The classes' priors are their shares of the
 //! training sequences' weight, and Bayes's rule gives the posteriors.
 
+mod full;
 mod table;
 mod validation;
-
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ctmax_count::ContextTree;
 use ctmax_host::{Result, bail, interrupt};
 use ctmax_model::{Alphabet, Bits, Estimator, Prior, Records, Run, Scored, escape};
-use ctmax_select::Selection;
+use full::FullMixtures;
 use rayon::prelude::*;
-use table::LossTable;
 pub use validation::{Confusion, cross_validate};
 
-use crate::HeldMixture;
+use crate::backoff;
+
+/// The trees that each class mixes. What is left to the evidence is chosen on all classes pooled.
+#[derive(Clone, Debug)]
+pub enum Trees {
+    /// Full ones, with `None` for what is left so.
+    Full(Option<Prior>, Option<Estimator>),
+    /// Back-off ones.
+    Backoff(backoff::Class),
+}
 
 /// Sequences with a known class for each.
 #[derive(Clone, Copy)]
@@ -31,10 +37,8 @@ pub struct Training<'a> {
     pub class_of: &'a [Option<u32>],
     /// Their positions.
     pub scored: &'a Scored<'a>,
-    /// `None` is chosen by the evidence of all classes pooled.
-    pub prior: Option<&'a Prior>,
-    /// Likewise.
-    pub estimator: Option<Estimator>,
+    /// What each class mixes.
+    pub trees: &'a Trees,
 }
 
 /// What was learnt of each class.
@@ -45,24 +49,19 @@ pub struct Classes {
     pub shares: Vec<f64>,
     /// The prior over trees, which all share.
     pub prior: Prior,
-    /// The estimator, likewise.
-    pub estimator: Estimator,
-    selections: Selections,
-    /// Built once enough has been asked to pay for it.
-    table: OnceLock<LossTable>,
-    positions_seen: AtomicUsize,
+    /// The estimator's name, likewise.
+    pub estimator: String,
+    /// The symbols, with the edge if there is one.
+    pub alphabet: Alphabet,
+    /// The longest context.
+    pub depth: usize,
+    mixtures: Mixtures,
 }
 
-type SelectionList<'a> = Vec<Selection<'a>>;
-
-self_cell::self_cell!(
-    /// Each class's counts, with the recursions run on them.
-    struct Selections {
-        owner: Vec<ContextTree>,
-        #[covariant]
-        dependent: SelectionList,
-    }
-);
+enum Mixtures {
+    Full(Box<FullMixtures>),
+    Backoff(Vec<backoff::Mixture>),
+}
 
 impl Training<'_> {
     fn runs_where(&self, wanted: impl Fn(u32) -> bool) -> Scored<'_> {
@@ -80,31 +79,50 @@ impl Training<'_> {
         Ok(())
     }
 
-    /// Counts each class.
+    /// One class's positions, of which there must be some.
+    fn members(&self, class: usize) -> Result<Scored<'_>> {
+        let members = self.runs_where(|other| other as usize == class);
+        let name = escape(&self.names[class]);
+        if members.is_empty() {
+            return Err(Scored::nothing_left(self.scored.depth)
+                .within(format!("the class '{name}' is empty")));
+        } else if members.total().units == 0 {
+            bail!(
+                Input,
+                "every sequence of the class '{name}' has the weight 0; drop that class, or {WEIGHT}"
+            );
+        }
+        Ok(members)
+    }
+
+    /// Learns each class.
     pub fn learn(&self) -> Result<Classes> {
         self.check_classes()?;
-        let mut trees = Vec::new();
-        for (class, name) in (0..).zip(self.names) {
-            let tree = ContextTree::new(self.runs_where(|other| other == class))?;
-            if tree.symbols().units == 0 {
-                let cause = Scored::nothing_left(self.scored.depth);
-                return Err(cause.within(format!("the class '{}' is empty", escape(name))));
-            }
-            trees.push(tree);
-        }
+        let members =
+            (0..self.names.len()).map(|class| self.members(class)).collect::<Result<Vec<_>>>()?;
         let pooled = || self.runs_where(|_| true);
-        let (prior, estimator) = ctmax_select::settle(self.prior, self.estimator, pooled)?;
-        let selections = Selections::try_new(trees, |trees| {
-            trees.iter().map(|tree| Selection::new(tree, &prior, estimator)).collect()
-        })?;
+        let (prior, estimator, mixtures) = match self.trees {
+            Trees::Full(prior, estimator) => {
+                let trees = members.into_iter().map(ContextTree::new).collect::<Result<_>>()?;
+                let (prior, estimator) = ctmax_select::settle(prior.as_ref(), *estimator, pooled)?;
+                let mixtures = FullMixtures::new(trees, &prior, estimator)?;
+                (prior, estimator.to_string(), Mixtures::Full(Box::new(mixtures)))
+            }
+            Trees::Backoff(class) => {
+                let settled = class.settle(&pooled())?;
+                let learn = |own: Scored<'_>| backoff::Mixture::after(&own.into_owned(), &settled);
+                let mixtures = members.into_par_iter().map(learn).collect::<Result<_>>()?;
+                (settled.prior, settled.estimator.to_string(), Mixtures::Backoff(mixtures))
+            }
+        };
         Ok(Classes {
             names: self.names.to_vec(),
             shares: self.shares(),
             prior,
             estimator,
-            selections,
-            table: OnceLock::new(),
-            positions_seen: AtomicUsize::new(0),
+            alphabet: self.scored.alphabet.clone(),
+            depth: self.scored.depth,
+            mixtures,
         })
     }
 
@@ -121,16 +139,6 @@ impl Training<'_> {
 }
 
 impl Classes {
-    /// The symbols, with the edge if there is one.
-    pub fn alphabet(&self) -> &Alphabet {
-        self.selections.borrow_owner()[0].alphabet()
-    }
-
-    /// The longest context.
-    pub fn depth(&self) -> usize {
-        self.selections.borrow_owner()[0].depth()
-    }
-
     /// Each class's posterior for a sequence with these lengths.
     pub fn posterior(&self, lengths: &[Bits]) -> Vec<f64> {
         let joint =
@@ -143,16 +151,10 @@ impl Classes {
 
     /// The length of each of `records` records under each class: a row for each record.
     pub fn lengths(&self, scored: &Scored<'_>, records: usize) -> Result<Vec<Bits>> {
-        let selections = self.selections.borrow_dependent();
-        let seen = self.positions_seen.fetch_add(scored.len(), Ordering::Relaxed) + scored.len();
-        if self.table.get().is_none() && LossTable::pays(selections, seen) {
-            let table = LossTable::new(selections)?;
-            self.table.get_or_init(|| table);
-        }
-        let classes = selections.len();
-        let by_run = match self.table.get() {
-            Some(table) => table.lengths(scored)?,
-            None => self.walked_lengths(scored)?,
+        let classes = self.names.len();
+        let by_run = match &self.mixtures {
+            Mixtures::Full(mixtures) => mixtures.lengths(scored)?,
+            Mixtures::Backoff(mixtures) => backoff_lengths(mixtures, scored)?,
         };
         let mut lengths = vec![Bits::ZERO; records * classes];
         for (run, row) in scored.runs.iter().zip(by_run.chunks_exact(classes)) {
@@ -162,37 +164,21 @@ impl Classes {
         }
         Ok(lengths)
     }
+}
 
-    /// A row for each run. Each class walks its own tree, in enough shares to keep the threads busy.
-    fn walked_lengths(&self, scored: &Scored<'_>) -> Result<Vec<Bits>> {
-        let selections = self.selections.borrow_dependent();
-        let classes = selections.len();
-        let threads = rayon::current_num_threads();
-        let share = scored.runs.len().div_ceil(threads.div_ceil(classes)).max(1);
-        let progress = interrupt::Stage::new("classifying", scored.runs.len() * classes);
-        let walk = |selection: &Selection<'_>, runs: &[Run]| -> Result<Vec<Bits>> {
-            let mut mixture = HeldMixture::one_of(threads, selection);
-            let mut lengths = Vec::new();
-            for run in runs {
-                let mut length = Bits::ZERO;
-                for position in run.positions.clone() {
-                    interrupt::check_at(position)?;
-                    let chances = mixture.distribution(scored.symbols.before(position))?;
-                    length += Bits::of(chances[scored.symbols.at(position) as usize]);
-                }
-                lengths.push(length);
-                progress.advance(1)?;
+/// A row for each run.
+fn backoff_lengths(mixtures: &[backoff::Mixture], scored: &Scored<'_>) -> Result<Vec<Bits>> {
+    let progress = interrupt::Stage::new("classifying", scored.runs.len());
+    let mut lengths = vec![Bits::ZERO; scored.runs.len() * mixtures.len()];
+    scored.runs.par_iter().zip(lengths.par_chunks_mut(mixtures.len())).try_for_each(
+        |(run, row)| {
+            for (length, mixture) in row.iter_mut().zip(mixtures) {
+                *length = mixture.length(&scored.symbols, run)?;
             }
-            Ok(lengths)
-        };
-        let by_class = selections.par_iter().with_max_len(1).map(|selection| {
-            let shares = scored.runs.par_chunks(share).map(|runs| walk(selection, runs));
-            Ok(shares.collect::<Result<Vec<_>>>()?.concat())
-        });
-        let by_class = by_class.collect::<Result<Vec<_>>>()?;
-        let row = |run: usize| by_class.iter().map(move |lengths| lengths[run]);
-        Ok((0..scored.runs.len()).flat_map(row).collect())
-    }
+            progress.advance(1)
+        },
+    )?;
+    Ok(lengths)
 }
 
 /// The most probable class, or the first of several.

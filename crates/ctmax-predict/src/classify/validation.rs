@@ -50,7 +50,11 @@ fn deal(training: &Training<'_>, folds: usize, seed: u64) -> Result<Vec<Option<u
     let mut random = Random::new(seed);
     let mut fold_of = vec![None; training.records.len()];
     let mut dealt = 0;
-    for (mut members, name) in members.into_iter().zip(training.names) {
+    for (class, (mut members, name)) in members.into_iter().zip(training.names).enumerate() {
+        if members.is_empty() {
+            // This says why.
+            training.members(class)?;
+        }
         if members.len() < folds {
             bail!(
                 Input,

@@ -6,8 +6,8 @@
 use ctmax_host::Result;
 use ctmax_model::{Decision, Run, Scored, Scorer, Symbols};
 
-use super::lists::{List, Lists};
 use super::{Shares, parting};
+use crate::lists::{List, Lists};
 use crate::{Forecasts, Odds, Predictor, Wide};
 
 /// A path of the tree whose counts have never divided.
@@ -233,7 +233,7 @@ impl Predictor for DecisionMixture {
     fn forecast(&mut self, scored: &Scored<'_>, runs: &[Run], out: &mut Forecasts) -> Result<()> {
         for position in runs.iter().flat_map(|run| run.positions.clone()) {
             self.prepare(&scored.symbols, position);
-            if out.are_wanted {
+            if out.are_wanted() {
                 self.distribution(out.next_row());
             }
             self.decide(scored.symbols.at(position), |right, _| right);

@@ -20,7 +20,6 @@
 //! on the path is. So n symbols make at most 2n nodes at any depth.
 
 mod decisions;
-mod lists;
 mod lookahead;
 mod plain;
 #[cfg(test)]
@@ -81,7 +80,8 @@ pub(crate) struct Shares {
 }
 
 impl Shares {
-    const LEAF: Self = Self { leaf: 1.0, split: 0.0 };
+    pub const LEAF: Self = Self { leaf: 1.0, split: 0.0 };
+    pub const SPLIT: Self = Self { leaf: 0.0, split: 1.0 };
 
     #[inline(always)]
     fn of_odds(odds: f64) -> Self {

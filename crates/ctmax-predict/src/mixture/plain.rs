@@ -110,7 +110,7 @@ impl Predictor for PlainMixture {
                 let bytes = self.nodes.len() as f64 * NODE_BYTES;
                 memory::ensure_fits(bytes, "the sequential mixture", &remedy)?;
                 let path = self.path(scored, position);
-                if out.are_wanted {
+                if out.are_wanted() {
                     self.distribution(&path, out.next_row());
                 }
                 out.weighted_bits.push(self.learn(&path, scored.symbols.at(position), run.weight));

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use ctmax_count::ContextTree;
 use ctmax_host::{Result, interrupt};
-use ctmax_model::{Bits, Estimator, Model, Prior, Run, Scored};
+use ctmax_model::{Bits, Estimator, Fitted, Prior, Run, Scored};
 use ctmax_select::Selection;
 use rayon::prelude::*;
 pub use windows::Windows;
@@ -25,7 +25,7 @@ pub enum Measure<'a> {
     /// The mixture of all trees, learnt from the window alone.
     Evidence(&'a Prior, Estimator),
     /// A fixed model.
-    Loss(&'a Model),
+    Loss(&'a Fitted),
 }
 
 /// One window's length.
@@ -124,8 +124,8 @@ impl Task<'_> {
         let mut is_scored = vec![false; losses.len()];
         for run in self.runs_within(&span) {
             for (position, place) in run.positions.zip((run.offset - span.start) as usize..) {
-                let chances = model.distribution_at(&scored.symbols, position);
-                losses[place] = Bits::of(chances[scored.symbols.at(position) as usize]);
+                let node = model.node_at(&scored.symbols, position);
+                losses[place] = Bits::of(model.probability(node, scored.symbols.at(position)));
                 is_scored[place] = true;
             }
         }

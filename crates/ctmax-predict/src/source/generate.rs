@@ -26,15 +26,15 @@ impl Generator<'_> {
     fn step(&mut self) -> Result<u32> {
         interrupt::check_at(self.draws)?;
         self.draws += 1;
-        let distribution = self.source.distribution_at(&self.history, self.history.len());
-        let symbol = self.random.choose(distribution) as u32;
+        let node = self.source.node_at(&self.history, self.history.len());
+        let symbol = self.source.draw(node, &mut self.random);
         self.history.push(symbol);
         Ok(symbol)
     }
 
     /// Sets the history that the first symbol follows.
     fn start(&mut self, past: Option<&[u32]>) -> Result<()> {
-        let alphabet = self.source.alphabet();
+        let alphabet = self.source.alphabet().clone();
         let depth = self.source.depth();
         match (alphabet.edge(), past) {
             // Every context ends at the edge, so one is enough.
@@ -89,7 +89,7 @@ impl Source<'_> {
     /// unrecorded for a while. Where the model ends its sequences, the last is drawn to its end.
     pub fn generate(self, length: usize, seed: u64, past: Option<&[u32]>) -> Result<Sequences> {
         memory::ensure_fits(length as f64 * 8.0, "the sequence", &advice!("lower {LENGTH}"))?;
-        let alphabet = self.alphabet();
+        let alphabet = self.alphabet().clone();
         let mut generator = Generator {
             source: self,
             random: Random::new(seed),

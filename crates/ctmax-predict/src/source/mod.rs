@@ -7,68 +7,126 @@ mod generate;
 mod machine;
 
 use ctmax_host::Result;
-use ctmax_model::{Alphabet, Model, Run, Scored, ShapeIndex, Symbols};
+use ctmax_model::backoff::BackoffModel;
+use ctmax_model::random::Random;
+use ctmax_model::{Alphabet, Fitted, Model, Run, Scored, ShapeIndex, Symbols};
 pub(crate) use machine::Machine;
 
+use crate::steps::{Outcome, Wanted, likeliest};
 use crate::{Forecasts, Predictor};
 
 /// The most probabilities that are kept, so that a large alphabet cannot fill the memory with them.
 const MOST_KEPT: usize = 1 << 25;
 
+#[derive(Clone)]
+enum Tree<'a> {
+    Full(&'a Model, ShapeIndex),
+    Backoff(&'a BackoffModel),
+}
+
 /// A model that is ready to run.
 #[derive(Clone)]
 pub struct Source<'a> {
-    model: &'a Model,
-    index: ShapeIndex,
+    tree: Tree<'a>,
     /// By node, once it has been visited.
     distributions: Vec<Option<Box<[f64]>>>,
     kept: usize,
+    /// By node of a back-off tree, likewise: its likeliest symbol.
+    likeliest: Vec<Option<u32>>,
+}
+
+impl Tree<'_> {
+    fn alphabet(&self) -> &Alphabet {
+        match self {
+            Self::Full(model, _) => model.alphabet(),
+            Self::Backoff(model) => model.alphabet(),
+        }
+    }
+
+    fn probabilities(&self, node: usize) -> Vec<f64> {
+        match self {
+            Self::Full(model, _) => model.probabilities(node).unwrap_or_default(),
+            Self::Backoff(model) => model.probabilities(node),
+        }
+    }
 }
 
 impl<'a> Source<'a> {
     /// Fails unless every leaf has probabilities.
-    pub fn new(model: &'a Model) -> Result<Self> {
-        model.require_probabilities()?;
-        Ok(Self::of_tree(model))
+    pub fn new(model: &'a Fitted) -> Result<Self> {
+        match model {
+            Fitted::Full(model) => model.require_probabilities().map(|()| Self::of_tree(model)),
+            Fitted::Backoff(model) => {
+                let nodes = model.nodes().len();
+                let tree = Tree::Backoff(model);
+                Ok(Self {
+                    tree,
+                    distributions: vec![None; nodes],
+                    kept: 0,
+                    likeliest: vec![None; nodes],
+                })
+            }
+        }
     }
 
-    /// The tree alone, for a caller that gives each node [its own](Source::distribution_by) distribution.
+    /// A full tree alone, for a caller that gives each node [its own](Source::distribution_by) distribution.
     pub(crate) fn of_tree(model: &'a Model) -> Self {
-        let distributions = vec![None; model.nodes.len()];
-        Self { model, index: model.shape.index(), distributions, kept: 0 }
+        let tree = Tree::Full(model, model.shape.index());
+        Self { tree, distributions: vec![None; model.nodes.len()], kept: 0, likeliest: Vec::new() }
     }
 
     /// The symbols, with the edge if there is one.
-    pub fn alphabet(&self) -> &'a Alphabet {
-        self.model.alphabet()
+    pub fn alphabet(&self) -> &Alphabet {
+        self.tree.alphabet()
     }
 
     /// The length of the longest context.
     pub fn depth(&self) -> usize {
-        self.model.shape.depth()
+        match self.tree {
+            Tree::Full(model, _) => model.shape.depth(),
+            Tree::Backoff(model) => model.longest(),
+        }
     }
 
     /// A node's children, each after the older symbol that it adds. Parents have lower numbers.
     fn children(&self, node: usize) -> impl Iterator<Item = (u32, u32)> {
-        (0..).zip(self.index.children(node).iter().copied())
+        let children = match &self.tree {
+            Tree::Full(_, index) => index.children(node),
+            Tree::Backoff(model) => model.children(node),
+        };
+        (0..).zip(children).map(|(place, &child)| match self.tree {
+            Tree::Full(..) => (place, child),
+            Tree::Backoff(model) => (model.nodes()[child as usize].oldest, child),
+        })
+    }
+
+    /// The node that predicts after a past, most recent symbol first. A full tree has none if the
+    /// past is too short, and a back-off tree then takes it as it does a context that never occurred.
+    #[inline]
+    pub(crate) fn node_after(&self, past: impl Iterator<Item = u32>) -> Option<usize> {
+        match &self.tree {
+            Tree::Full(_, index) => index.leaf(past),
+            Tree::Backoff(model) => Some(model.node_after(past)),
+        }
     }
 
     /// The node that predicts at `position`, which must have enough symbols before it.
     #[inline]
     pub(crate) fn node_at(&self, symbols: &Symbols, position: usize) -> usize {
-        self.index.leaf_before(symbols, position)
+        self.node_after(symbols.before(position)).unwrap_or(0)
     }
 
-    /// The distribution at `position`, likewise.
+    /// Each symbol's probability after a node.
     #[inline]
-    pub fn distribution_at(&mut self, symbols: &Symbols, position: usize) -> &[f64] {
+    pub(crate) fn distribution(&mut self, node: usize) -> &[f64] {
         if self.kept > MOST_KEPT {
             self.distributions.fill(None);
             self.kept = 0;
         }
-        let model = self.model;
-        let node = self.node_at(symbols, position);
-        self.distribution_by(node, || model.probabilities(node).unwrap_or_default())
+        self.distributions[node].get_or_insert_with(|| {
+            self.kept += self.tree.alphabet().size();
+            self.tree.probabilities(node).into()
+        })
     }
 
     /// A node's distribution, which `make` gives it at its first visit.
@@ -78,17 +136,54 @@ impl<'a> Source<'a> {
         node: usize,
         make: impl FnOnce() -> Vec<f64>,
     ) -> &[f64] {
-        self.distributions[node].get_or_insert_with(|| {
-            self.kept += self.model.alphabet().size();
-            make().into()
-        })
+        self.distributions[node].get_or_insert_with(|| make().into())
+    }
+
+    /// One outcome's probability after a node.
+    #[inline]
+    pub(crate) fn probability(&mut self, node: usize, symbol: u32) -> f64 {
+        match self.tree {
+            Tree::Full(..) => self.distribution(node)[symbol as usize],
+            Tree::Backoff(model) => model.probability(node, symbol),
+        }
+    }
+
+    /// Draws the symbol after a node.
+    pub(crate) fn draw(&mut self, node: usize, random: &mut Random) -> u32 {
+        let Tree::Backoff(model) = self.tree else {
+            return random.choose(self.distribution(node)) as u32;
+        };
+        for node in model.lineage(node) {
+            let mut left = random.unit() - model.inherited(node);
+            if left >= 0.0 {
+                let mut drawn = 0;
+                for (symbol, own) in model.own(node) {
+                    drawn = symbol;
+                    left -= own;
+                    if left < 0.0 {
+                        break;
+                    }
+                }
+                return drawn;
+            }
+        }
+        random.below(model.alphabet().outcomes()) as u32
     }
 }
 
 impl Predictor for Source<'_> {
     fn forecast(&mut self, scored: &Scored<'_>, runs: &[Run], out: &mut Forecasts) -> Result<()> {
         for position in runs.iter().flat_map(|run| run.positions.clone()) {
-            out.next_row().copy_from_slice(self.distribution_at(&scored.symbols, position));
+            let node = self.node_at(&scored.symbols, position);
+            match self.tree {
+                Tree::Backoff(model) if out.wanted == Wanted::Outcomes => {
+                    let predicted = *self.likeliest[node]
+                        .get_or_insert_with(|| likeliest(&model.probabilities(node)));
+                    let probability = model.probability(node, scored.symbols.at(position));
+                    out.outcomes.push(Outcome { probability, predicted });
+                }
+                _ => out.next_row().copy_from_slice(self.distribution(node)),
+            }
         }
         Ok(())
     }

@@ -77,7 +77,7 @@ pub fn classification(
             posterior,
         }
     });
-    let class = ModelClass::new(classes.depth(), &classes.prior, classes.estimator);
+    let class = ModelClass::new(classes.depth, &classes.prior, &classes.estimator);
     let heading =
         Heading { classes: classes.names.clone(), class_priors: classes.shares.clone(), class };
     Classification { heading, sequences: sequences.collect(), unknown }

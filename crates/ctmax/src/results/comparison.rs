@@ -5,8 +5,10 @@ use std::fmt;
 use ctmax_codec::compare::MethodLength;
 use ctmax_draw::Table;
 use ctmax_draw::numbers::{self, bits, bits_beside, count, counted, power_of_two};
-use ctmax_model::{Bits, Count, Model};
+use ctmax_model::{Bits, Count};
 use serde::Serialize;
+
+use crate::Model;
 
 /// A coder that wrote this many bits less than its ideal did not do so by rounding.
 const FAR_BELOW_IDEAL: f64 = 8.0;
@@ -37,15 +39,15 @@ pub struct Comparison {
 
 /// The comparison of `methods`, on the data whose MAP model is `map`.
 pub fn new(methods: Vec<MethodLength>, map: &Model, source_bits: Option<Bits>) -> Comparison {
-    let fit = map.fit.unwrap_or_default();
+    let fit = map.0.fit().unwrap_or_default();
     Comparison {
         symbols: fit.symbols.rounded(),
-        depth: map.setting.depth.unwrap_or(0),
+        depth: map.depth(),
         methods,
         log2_posterior: -fit.posterior_bits.0,
         source_bits: source_bits.map(|length| length.0),
-        prior: map.setting.prior.clone().unwrap_or_default().to_string(),
-        estimator: map.setting.estimator.unwrap_or_default().to_string(),
+        prior: map.prior().unwrap_or_default().to_string(),
+        estimator: map.estimator().unwrap_or_default().to_string(),
         weighted_symbols: fit.symbols,
     }
 }

@@ -3,6 +3,7 @@
 //! The structs here are the ones that the crate exports, with their JSON and their text. They are built
 //! by functions beside them, so that no internal type shows in the supported API.
 
+pub mod backoff;
 pub mod blocks;
 pub mod classes;
 pub mod comparison;
@@ -77,7 +78,7 @@ impl ModelClass {
     pub fn new(
         depth: usize,
         prior: &ctmax_model::Prior,
-        estimator: ctmax_model::Estimator,
+        estimator: impl std::fmt::Display,
     ) -> Self {
         Self { depth, prior: prior.to_string(), estimator: estimator.to_string() }
     }

@@ -1,9 +1,11 @@
 //! A tree model, as text.
 
-use ctmax_draw::Picture;
+use std::fmt;
+
 use ctmax_draw::numbers::{self, bits_beside, count, counted, length_table, probability};
+use ctmax_draw::{Picture, Table};
 use ctmax_host::advice;
-use ctmax_model::{Criterion, Fit, Model, Prior, escape};
+use ctmax_model::{Alphabet, Criterion, Fit, Model, Prior, escape};
 
 /// The most pairs of a count and a probability in one JSON result: several gigabytes.
 const MAX_JSON_CELLS: u64 = 300_000_000;
@@ -16,9 +18,10 @@ pub fn check_json_size<'a, E: serde::ser::Error>(
     let cells: u64 = models.into_iter().map(cells).sum();
     if cells > MAX_JSON_CELLS {
         return Err(E::custom(advice!(
-            "the JSON would list {} counts and the limit is {}; lower {MAX_LEAVES} or {COUNT}, or use `sparse` for a large alphabet",
+            "the JSON would list {} counts and the limit is {}; lower {MAX_LEAVES} or {COUNT}, or use {} for a large alphabet",
             count(cells),
-            count(MAX_JSON_CELLS)
+            count(MAX_JSON_CELLS),
+            ESTIMATOR.set_to("backoff")
         )));
     }
     Ok(())
@@ -38,34 +41,65 @@ pub fn text(model: &Model, rows: usize) -> String {
     text
 }
 
-fn scores(model: &Model, fit: &Fit) -> String {
+/// The two-pass code's lengths, beside the evidence.
+pub(super) fn lengths(fit: &Fit) -> Table {
     let lengths = [
         ("model", fit.model_bits),
         ("data", fit.data_bits),
         ("total", fit.total_bits()),
         ("evidence (CTW)", fit.evidence_bits),
     ];
-    let table = length_table(&lengths, fit.symbols.value());
-    let criterion = |criterion| bits_beside(model.criterion(criterion).unwrap_or(0.0), f64::MAX);
-    let [aic, bic] = [Criterion::Aic, Criterion::Bic].map(criterion);
-    format!("{table}posterior {}, AIC {aic}, BIC {bic}\n", probability(fit.posterior_bits))
+    length_table(&lengths, fit.symbols.value())
 }
 
-/// Its size, and the class that it was chosen from.
+fn scores(model: &Model, fit: &Fit) -> String {
+    let criterion = |criterion| bits_beside(model.criterion(criterion).unwrap_or(0.0), f64::MAX);
+    let [aic, bic] = [Criterion::Aic, Criterion::Bic].map(criterion);
+    format!("{}posterior {}, AIC {aic}, BIC {bic}\n", lengths(fit), probability(fit.posterior_bits))
+}
+
+/// A tree's size, and the class that it was chosen from. It displays as a line.
+pub(super) struct Headline<'a> {
+    pub leaves: usize,
+    pub longest: usize,
+    pub alphabet: &'a Alphabet,
+    pub depth: Option<usize>,
+    pub prior: Option<&'a Prior>,
+    pub estimator: Option<String>,
+    pub fit: Option<Fit>,
+}
+
 pub(super) fn headline(model: &Model) -> String {
-    let setting = &model.setting;
-    let alphabet = model.alphabet();
-    let parts = [
-        setting.depth.map(|depth| format!("depth {depth}")),
-        alphabet.edge().map(|_| format!("edges {}", alphabet.edges())),
-        setting.prior.as_ref().map(|prior| format!("prior {}", prior_label(prior))),
-        setting.estimator.map(|estimator| format!("estimator {estimator}")),
-        model.fit.map(|fit| format!("{} scored", numbers::symbols(fit.symbols))),
-    ];
-    let class = Vec::from_iter(parts.into_iter().flatten()).join(", ");
-    let leaves = counted(model.shape.leaves(), "leaf", "leaves");
-    let size = format!("{leaves}, longest context {}", model.shape.depth());
-    if class.is_empty() { size } else { format!("{size} ({class})") }
+    let headline = Headline {
+        leaves: model.shape.leaves(),
+        longest: model.shape.depth(),
+        alphabet: model.alphabet(),
+        depth: model.setting.depth,
+        prior: model.setting.prior.as_ref(),
+        estimator: model.setting.estimator.map(|estimator| estimator.to_string()),
+        fit: model.fit,
+    };
+    headline.to_string()
+}
+
+impl fmt::Display for Headline<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = [
+            self.depth.map(|depth| format!("depth {depth}")),
+            self.alphabet.edge().map(|_| format!("edges {}", self.alphabet.edges())),
+            self.prior.map(|prior| format!("prior {}", prior_label(prior))),
+            self.estimator.as_ref().map(|estimator| format!("estimator {estimator}")),
+            self.fit.map(|fit| format!("{} scored", numbers::symbols(fit.symbols))),
+        ];
+        let class = Vec::from_iter(parts.into_iter().flatten()).join(", ");
+        write!(
+            out,
+            "{}, longest context {}",
+            counted(self.leaves, "leaf", "leaves"),
+            self.longest
+        )?;
+        if class.is_empty() { Ok(()) } else { write!(out, " ({class})") }
+    }
 }
 
 fn prior_label(prior: &Prior) -> String {
@@ -89,7 +123,11 @@ pub(super) fn unusual_class(prior: &str, estimator: &str) -> String {
 /// A sentence of advice if the tree reaches the depth allowed, since a deeper one may be better.
 pub fn advice(model: &Model) -> Option<String> {
     let depth = model.setting.depth?;
-    (depth == model.shape.depth() && model.alphabet().size() > 1).then(|| {
-        advice!("the model reaches depth {depth}, the limit, so a deeper one may be better; try a larger {DEPTH}")
-    })
+    (depth == model.shape.depth() && model.alphabet().size() > 1).then(|| go_deeper(depth))
+}
+
+pub(super) fn go_deeper(depth: usize) -> String {
+    advice!(
+        "the model reaches depth {depth}, the limit, so a deeper one may be better; try a larger {DEPTH}"
+    )
 }

@@ -9,7 +9,7 @@ use ctmax_draw::labels::short_label;
 use ctmax_draw::numbers::{self, amount, count};
 use ctmax_draw::spreadsheet::{Sheet, text_cell};
 use ctmax_host::Result;
-use ctmax_model::{Alphabet, Count, Estimator, Prior, Records, Scored, Weight, escape};
+use ctmax_model::{Alphabet, Count, Prior, Records, Scored, Weight, escape};
 use ctmax_predict::{Loss, Losses, Totals};
 use serde::Serialize;
 
@@ -92,7 +92,7 @@ pub struct WorstStep {
 }
 
 /// The result for these `totals` at `depth`, from a fixed model unless a `mixture` is named.
-pub fn new(totals: &Totals, depth: usize, mixture: Option<(&Prior, Estimator)>) -> Prediction {
+pub fn new(totals: &Totals, depth: usize, mixture: Option<(&Prior, String)>) -> Prediction {
     let Totals { symbols, errors, impossible, bits } = *totals;
     Prediction {
         symbols: symbols.rounded(),
@@ -101,8 +101,8 @@ pub fn new(totals: &Totals, depth: usize, mixture: Option<(&Prior, Estimator)>) 
         weighted: WeightedCounts { symbols, errors, impossible },
         depth,
         log_loss_bits: bits.is_finite().then(|| bits.0 / symbols.value()),
-        prior: mixture.map(|(prior, _)| prior.to_string()),
-        estimator: mixture.map(|(_, estimator)| estimator.to_string()),
+        prior: mixture.as_ref().map(|(prior, _)| prior.to_string()),
+        estimator: mixture.map(|(_, estimator)| estimator),
         ..Prediction::default()
     }
 }
@@ -239,6 +239,8 @@ pub struct Step<'a> {
     pub sequence: &'a str,
     /// Its place among all the data's symbols, from 1. An end is one past its sequence's last symbol.
     pub position: u64,
+    /// Its place in its own sequence, from 1, missing values included.
+    pub sequence_position: u64,
     /// What came.
     pub symbol: &'a str,
     /// The likeliest symbol, or the first of several.
@@ -258,6 +260,7 @@ pub fn named<'a>(
     Step {
         sequence: records.get(step.run.record as usize).name,
         position: (step.run.source + step.index + 1) as u64,
+        sequence_position: step.run.offset + step.index as u64 + 1,
         symbol: alphabet.name(step.symbol),
         predicted: alphabet.name(step.predicted()),
         alphabet: alphabet.names(),
@@ -265,34 +268,45 @@ pub fn named<'a>(
     }
 }
 
+/// What the last columns of a step's row say.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Whereabouts {
+    None,
+    /// An end has no position of its own, so with edges each row names its sequence.
+    Sequence,
+    SequenceAndPosition,
+}
+
 /// Writes a CSV row for each step.
 pub struct StepWriter<W: Write> {
     /// The output, until the first step brings the headings.
     out: Option<W>,
     sheet: Option<Sheet<W>>,
-    /// An end has no position of its own, so with edges each row also names its sequence.
-    names_sequences: bool,
+    whereabouts: Whereabouts,
 }
 
 impl<W: Write> StepWriter<W> {
     /// A writer that has written nothing.
-    pub fn new(out: W, names_sequences: bool) -> Self {
-        Self { out: Some(out), sheet: None, names_sequences }
+    pub fn new(out: W, whereabouts: Whereabouts) -> Self {
+        Self { out: Some(out), sheet: None, whereabouts }
     }
 
     /// Adds a step.
     pub fn write(&mut self, step: Step<'_>) -> Result<()> {
+        let names_sequence = self.whereabouts >= Whereabouts::Sequence;
+        let has_position = self.whereabouts == Whereabouts::SequenceAndPosition;
         if let Some(out) = self.out.take() {
             let mut headings = Vec::from(["position", "symbol", "predicted"].map(String::from));
             headings.extend(step.alphabet.iter().map(|name| format!("P({name})")));
-            if self.names_sequences {
-                headings.push("sequence".to_owned());
-            }
+            headings.extend(names_sequence.then(|| "sequence".to_owned()));
+            headings.extend(has_position.then(|| "sequence_position".to_owned()));
             self.sheet = Some(Sheet::new(out, headings)?);
         }
-        let sequence = self.names_sequences.then(|| text_cell(step.sequence));
+        let position = has_position.then_some(step.sequence_position);
+        let sequence = names_sequence.then(|| text_cell(step.sequence));
         let symbols = [step.symbol, step.predicted].map(text_cell);
-        let cells = (step.position, symbols, step.probabilities, sequence.as_slice());
+        let cells =
+            (step.position, symbols, step.probabilities, sequence.as_slice(), position.as_slice());
         self.sheet.as_mut().map_or(Ok(()), |sheet| sheet.row(cells))
     }
 

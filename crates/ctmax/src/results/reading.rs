@@ -7,7 +7,7 @@ use ctmax_host::advice;
 use ctmax_model::{Alphabet, Count, Edges, Scoring, Sequences};
 
 /// Above this many symbols, one split is costly enough to ask whether the data can pay for it.
-const LARGE_ALPHABET: usize = 128;
+const LARGE_ALPHABET: usize = 32;
 
 /// A split makes m leaves with m parameters each, and a parameter wants about this many symbols.
 const SYMBOLS_A_PARAMETER: f64 = 20.0;
@@ -58,11 +58,20 @@ pub fn alphabet_advice(alphabet: &Alphabet, scored: Count) -> Option<String> {
             "there is only one symbol, so the root is the only model; declare others with {ALPHABET}"
         ));
     }
+    backoff_advice(alphabet, scored.value())
+}
+
+/// Advice where the alphabet is large for so many `symbols` of data.
+pub fn backoff_advice(alphabet: &Alphabet, symbols: f64) -> Option<String> {
+    let size = alphabet.own_names().len();
     let is_too_large =
-        size > LARGE_ALPHABET && scored.value() < SYMBOLS_A_PARAMETER * (size * size) as f64;
+        size > LARGE_ALPHABET && symbols < SYMBOLS_A_PARAMETER * (size as f64).powi(2);
     is_too_large.then(|| {
-        let size = count(size);
-        format!("{size} symbols are too many for full trees to be of much use on this much data; try `sparse`")
+        advice!(
+            "{} symbols are too many for full trees to be of much use on this much data; fit, predict and classify do better with {}",
+            count(size),
+            ESTIMATOR.set_to("backoff")
+        )
     })
 }
 

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use subtree::Subtree;
 use tables::{Arrays, Tables};
 
-use super::lists::Lists;
+use crate::lists::Lists;
 use crate::scaled_odds::ScaledOdds;
 use crate::{Forecasts, Odds, Predictor};
 

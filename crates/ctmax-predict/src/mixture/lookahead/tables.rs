@@ -1,6 +1,6 @@
 //! How a node holds a number for each symbol, for its counts and for its children.
 
-use crate::mixture::lists::{List, Lists};
+use crate::lists::{List, Lists};
 
 /// The storage behind one subtree's tables. Every entry starts as zero.
 pub(super) trait Tables: Default + Send {

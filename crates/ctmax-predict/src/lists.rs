@@ -1,4 +1,4 @@
-//! Many short sorted maps from `u32` to `u32`, all in one vector.
+//! Many short sorted maps from `u32` to small values, all in one vector.
 
 /// One map. It has room for the next power of two of its length.
 #[derive(Clone, Copy, Default)]
@@ -8,15 +8,15 @@ pub struct List {
 }
 
 #[derive(Default)]
-pub struct Lists(Vec<(u32, u32)>);
+pub struct Lists<V = u32>(Vec<(u32, V)>);
 
-impl Lists {
+impl<V: Copy + Default> Lists<V> {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.0[..])
     }
 
     #[inline]
-    pub fn entries(&self, list: List) -> &[(u32, u32)] {
+    pub fn entries(&self, list: List) -> &[(u32, V)] {
         &self.0[list.start..][..list.length as usize]
     }
 
@@ -24,7 +24,7 @@ impl Lists {
     fn moved(&mut self, list: List, length: u32) -> List {
         let start = self.0.len();
         self.0.extend_from_within(list.start..list.start + list.length as usize);
-        self.0.resize(start + length.next_power_of_two() as usize, (0, 0));
+        self.0.resize(start + length.next_power_of_two() as usize, (0, V::default()));
         List { start, ..list }
     }
 
@@ -34,9 +34,11 @@ impl Lists {
 
     /// The value under `key`, or zero.
     #[inline]
-    pub fn get(&self, list: List, key: u32) -> u32 {
+    pub fn get(&self, list: List, key: u32) -> V {
         let entries = self.entries(list);
-        entries.binary_search_by_key(&key, |entry| entry.0).map_or(0, |place| entries[place].1)
+        entries
+            .binary_search_by_key(&key, |entry| entry.0)
+            .map_or(V::default(), |place| entries[place].1)
     }
 
     /// Starts loading a map into the cache.
@@ -47,7 +49,7 @@ impl Lists {
 
     /// The value under `key`, which starts as zero.
     #[inline]
-    pub fn value(&mut self, list: &mut List, key: u32) -> &mut u32 {
+    pub fn value(&mut self, list: &mut List, key: u32) -> &mut V {
         let place = self.entries(*list).binary_search_by_key(&key, |entry| entry.0).unwrap_or_else(
             |place| {
                 if list.length.count_ones() <= 1 {
@@ -56,7 +58,7 @@ impl Lists {
                 list.length += 1;
                 let tail = &mut self.0[list.start + place..list.start + list.length as usize];
                 tail.rotate_right(1);
-                tail[0] = (key, 0);
+                tail[0] = (key, V::default());
                 place
             },
         );
