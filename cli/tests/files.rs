@@ -7,8 +7,9 @@ mod common;
 use std::io::Write;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::os::unix::process::ExitStatusExt;
+use std::time::Duration;
 
-use common::Folder;
+use common::{Folder, TIME_LIMIT};
 
 fn with_file() -> Folder {
     let folder = Folder::new();
@@ -105,23 +106,30 @@ fn a_failed_write_leaves_the_old_target_intact() {
 fn a_signal_leaves_nothing_behind() {
     for (signal, number) in [("TERM", 15), ("INT", 2)] {
         let folder = Folder::new();
-        let mut child =
-            folder.shell("echo old > out; exec ctmax compress -f -o out").spawn().unwrap();
+        let mut script = folder.start("echo old > out; exec ctmax compress -f -o out", TIME_LIMIT);
+        // It stays open, so that only the signal can end the command.
+        let mut input = script.shell.stdin.take().unwrap();
         // A pipe holds less than this, so the output is open by the time the write returns.
-        child.stdin.as_mut().unwrap().write_all(&vec![b'x'; 4 << 20]).unwrap();
+        input.write_all(&vec![b'x'; 4 << 20]).unwrap();
         assert_eq!(
             folder.path(&folder.names()[0]).metadata().unwrap().mode() & 0o777,
             0o600,
             "the temporary file is private"
         );
-        let _open = child.stdin.take();
-        folder.ok(&format!("kill -{signal} {}", child.id()));
-        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        folder.ok(&format!("kill -{signal} {}", script.shell.id()));
+        assert_eq!(script.finish().status.signal(), Some(number));
         assert_eq!(
             (folder.names(), folder.read("out")),
             (vec!["out".to_owned()], b"old\n".to_vec())
         );
     }
+}
+
+/// The tests above wait on pipes and signals, and rely on this. The child holds the output open too.
+#[test]
+#[should_panic(expected = "killed at its time limit")]
+fn a_script_that_hangs_fails_its_test() {
+    Folder::new().start("sleep 60 & wait", Duration::from_millis(100)).finish();
 }
 
 #[cfg(target_os = "linux")]

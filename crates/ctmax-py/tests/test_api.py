@@ -23,7 +23,9 @@ CLI = os.environ.get("CTMAX", ROOT / "target" / "release" / "ctmax")
 
 
 def command(*words):
-    return subprocess.run([CLI, *map(str, words)], capture_output=True, text=True, check=False)
+    return subprocess.run(
+        [CLI, *map(str, words)], capture_output=True, text=True, check=False, timeout=300
+    )
 
 
 def test_the_running_example():

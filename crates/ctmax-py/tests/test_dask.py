@@ -48,11 +48,19 @@ def test_files_share_one_alphabet(client, tmp_path):
 
 
 def test_a_worker_restarted_midway_changes_nothing(client, tmp_path):
+    def wait_until(condition):
+        deadline = time.monotonic() + 240
+        while not condition():
+            assert time.monotonic() < deadline, "waited too long"
+            time.sleep(0.02)
+
+    def is_midway():
+        return len(list(tmp_path.glob("started-*"))) > 6
+
     def load(index):
         (tmp_path / f"started-{index}").touch()
         # Later chunks wait for the restart, so it is sure to fall midway.
-        while len(list(tmp_path.glob("started-*"))) > 6 and not (tmp_path / "restarted").exists():
-            time.sleep(0.02)
+        wait_until(lambda: not is_midway() or (tmp_path / "restarted").exists())
         return BASES[index * 3000 : (index + 1) * 3000]
 
     chunks = [delayed(load)(index) for index in range(20)]
@@ -60,9 +68,8 @@ def test_a_worker_restarted_midway_changes_nothing(client, tmp_path):
         counting = threads.submit(
             ctmax.dask.count_chunks, chunks, depth=6, alphabet="0123", client=client
         )
-        while len(list(tmp_path.glob("started-*"))) <= 6 and not counting.done():
-            time.sleep(0.02)
         try:
+            wait_until(lambda: is_midway() or counting.done())
             before = set(client.nthreads())
             client.restart_workers([min(before)], timeout=120)
             assert not counting.done() and set(client.nthreads()) != before

@@ -25,7 +25,7 @@ YEARS = {"column": "flood", "name": "year"}
 def command(name, path, keywords, *more):
     flags = [f"--{key.replace('_', '-')}={value}" for key, value in keywords.items()]
     return subprocess.run(
-        [CLI, name, path, *flags, *more], capture_output=True, text=True, check=True
+        [CLI, name, path, *flags, *more], capture_output=True, text=True, check=True, timeout=300
     ).stdout
 
 
@@ -102,7 +102,8 @@ def test_scan_takes_a_model():
 
 def test_documents_with_edges_and_weights_follow_the_schema():
     schema = json.loads((ROOT / "docs" / "model.schema.json").read_text())
-    for path in (ROOT / "fixtures" / "golden").glob("model-*.json"):
+    for name in ["v1", "v1-bins", "v2-both", "v2-weighted"]:
+        path = ROOT / "fixtures" / "golden" / f"model-{name}.json"
         jsonschema.validate(json.loads(path.read_text()), schema)
     frame = pd.DataFrame({"path": ["a > b", "b > b > a"], "n": [0.5, 2]})
     model = ctmax.fit(frame, column="path", weight="n", edges="both")
@@ -148,7 +149,8 @@ def test_the_classifier_takes_strings_padded_rows_weights_and_many_classes():
 
 def test_scikit_learn_is_optional():
     program = "import sys, ctmax; ctmax.ContextTreeClassifier().fit(['ab', 'bb'], [0, 1]).predict(['b']); print('sklearn' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False\n"
+    output = subprocess.check_output([sys.executable, "-c", program], text=True, timeout=300)
+    assert output == "False\n"
 
 
 def test_the_memory_limit_refuses_work():
