@@ -3,7 +3,10 @@
 mod common;
 
 use common::{ask, close, evidence, fixture, json, refused, sticky, table, words};
-use ctmax::{CompareOptions, Counts, Data, Edges, Model, Options, PredictOptions, ReadOptions};
+use ctmax::{
+    Classifier, CompareOptions, Counts, Data, Edges, Model, Options, PredictOptions, Prediction,
+    ReadOptions,
+};
 use ctmax_model::random::Random;
 
 fn with_edges(edges: Edges, depth: usize) -> Options {
@@ -38,7 +41,7 @@ fn a_break_is_no_edge() {
 }
 
 #[test]
-fn whole_weights_equal_repeats_in_every_question() {
+fn whole_weights_equal_repeats_in_trees_and_code_lengths() {
     let weighted =
         words(&["abba", "ab", "bbb", "aab"], "ab").with_weights(&[3.0, 1.0, 0.0, 2.0]).unwrap();
     let repeated = words(&["abba", "abba", "abba", "ab", "aab", "aab"], "ab");
@@ -62,6 +65,63 @@ fn whole_weights_equal_repeats_in_every_question() {
         for (ours, expected) in lengths(&weighted).into_iter().zip(lengths(&repeated)) {
             close(ours, expected, 1e-9);
         }
+    }
+}
+
+/// Two groups whose sequences have whole weights, and the same with each written that many times.
+fn weighted_and_repeated_groups() -> [Data; 2] {
+    let rows =
+        [("abba", "x", 3), ("ab", "x", 1), ("bbb", "y", 0), ("aabab", "y", 2), ("baa", "y", 4)];
+    let grouped = |rows: &[(&str, &str, usize)]| {
+        let texts = Vec::from_iter(rows.iter().map(|row| row.0));
+        let groups = Vec::from_iter(rows.iter().map(|row| row.1.to_owned()));
+        words(&texts, "ab").with_groups(&groups).unwrap()
+    };
+    let weighted = grouped(&rows).with_weights(&rows.map(|row| row.2 as f64)).unwrap();
+    let copies = Vec::from_iter(rows.into_iter().flat_map(|row| vec![row; row.2]));
+    [weighted, grouped(&copies)]
+}
+
+#[test]
+fn whole_weights_equal_repeats_in_prediction() {
+    let other = words(&["abab", "bba"], "ab");
+    for edges in [Edges::Skip, Edges::Start, Edges::Both] {
+        let options = with_edges(edges, 2);
+        let predict =
+            |data: &Data, choices| ctmax::predict(data, &options, &choices, None).unwrap();
+        let [weighted, repeated] = weighted_and_repeated_groups().map(|data| {
+            let while_learning = predict(&data, PredictOptions::new());
+            let held_fixed = [
+                predict(&data, PredictOptions::new().train_on(other.clone())),
+                predict(&other, PredictOptions::new().train_on(data.clone())),
+                predict(&data, PredictOptions::new().model(fit(&other, &options))),
+            ];
+            (while_learning, held_fixed)
+        });
+        let assert_same_loss = |ours: &Prediction, expected: &Prediction| {
+            assert_eq!(ours.symbols, expected.symbols, "{edges}");
+            close(ours.log_loss_bits.unwrap(), expected.log_loss_bits.unwrap(), 1e-9);
+        };
+        // A mixture that learns makes one guess for all copies of a step, so its errors differ.
+        assert_same_loss(&weighted.0, &repeated.0);
+        for (ours, expected) in weighted.1.iter().zip(&repeated.1) {
+            assert_same_loss(ours, expected);
+            assert_eq!(ours.errors, expected.errors, "{edges}");
+        }
+    }
+}
+
+/// Cross-validation is left out, since it keeps a weighted sequence whole in one fold.
+#[test]
+fn whole_weights_equal_repeats_in_classes_and_contrasts() {
+    let new = words(&["abab", "bba", "aaab"], "ab");
+    for edges in [Edges::Skip, Edges::Start, Edges::Both] {
+        let options = with_edges(edges, 2);
+        let [weighted, repeated] = weighted_and_repeated_groups().map(|data| {
+            let classes = Classifier::new(&data, &options).unwrap().classify(&new).unwrap();
+            (json(&classes), json(&ctmax::contrast(&data, &options).unwrap()))
+        });
+        assert_eq!(weighted, repeated, "{edges}");
     }
 }
 
