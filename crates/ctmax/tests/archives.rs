@@ -6,7 +6,7 @@ mod plain_decoder;
 use std::collections::BTreeSet;
 use std::io::Read;
 
-use common::{fixture, json, on_threads, root};
+use common::{fixture, json, on_threads};
 use ctmax::archive::{Decoder, Method, Options, Tree, compress, decompress};
 use ctmax::{ErrorKind, Estimator, Prior};
 use ctmax_model::random::Random;
@@ -87,18 +87,18 @@ fn repeating_text() -> Vec<u8> {
     fixture("golden/long.txt")[..1000].repeat(200)
 }
 
+/// Each golden archive's name, its bytes and what it holds.
 fn goldens() -> Vec<(String, Vec<u8>, Vec<u8>)> {
-    let names = std::fs::read_dir(root().join("fixtures/golden"))
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let mut all = Vec::from_iter(names.filter(|name| name.ends_with(".ctm")).map(|name| {
+    let listed = String::from_utf8(fixture("frozen.txt")).unwrap();
+    let names = listed.lines().filter_map(|line| Some(line.split_once(" golden/")?.1));
+    // Those in `shared/` need their model.
+    let archives = names.filter(|name| name.ends_with(".ctm") && !name.starts_with("shared/"));
+    Vec::from_iter(archives.map(|name| {
         let plain = name.split('.').next().unwrap();
         let plain =
             fixture(&format!("golden/{plain}.{}", if plain == "long" { "txt" } else { "bin" }));
-        (name.clone(), fixture(&format!("golden/{name}")), plain)
-    }));
-    all.sort();
-    all
+        (name.to_owned(), fixture(&format!("golden/{name}")), plain)
+    }))
 }
 
 #[test]

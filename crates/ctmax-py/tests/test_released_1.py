@@ -1,9 +1,8 @@
-"""Every name, keyword and attribute of release 0.1.0, checked against that release's answers.
+"""Every name, keyword and attribute of release 1, checked against that release's answers.
 
 Frozen: add tests for later releases, and never change these to make a change pass.
 """
 
-import json
 import pickle
 from pathlib import Path
 
@@ -13,12 +12,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
+from released import FIXTURES, answers, assert_keeps, document
 
-FIXTURES = Path(__file__).parents[3] / "fixtures"
 SAMPLE = FIXTURES / "source-sample.txt"
 SOURCE = FIXTURES / "source.json"
-CALLS = map(json.loads, (FIXTURES / "released/answers.jsonl").read_bytes().splitlines())
-ANSWERS = {call["name"]: call["answer"] for call in CALLS}
+ANSWERS = answers("answers.jsonl")
 
 TABLE = {
     "as_": "csv",
@@ -32,24 +30,6 @@ TABLE = {
     "bins": [15],
 }
 CLASS = {"prior": "natural", "estimator": "dirichlet=1", "threads": 1}
-
-
-def assert_keeps(now, released):
-    """Dictionaries may have gained keys, and notes may be reworded."""
-    if isinstance(released, dict):
-        for key, value in released.items():
-            assert_keeps(now[key], now[key] if key == "note" else value)
-    elif isinstance(released, list):
-        for pair in zip(now, released, strict=True):
-            assert_keeps(*pair)
-    elif isinstance(released, float):
-        assert now == pytest.approx(released, rel=1e-9, abs=1e-9)
-    else:
-        assert now == released and type(now) is type(released)
-
-
-def document(model):
-    return json.loads(model.to_json())
 
 
 def test_names_are_exported():

@@ -1,60 +1,13 @@
-//! Every command, flag and JSON field of release 0.1.0, run as a user's script would run them.
-//!
-//! Frozen: add tests for later releases, and never change these to make a change pass. Messages,
-//! text tables and pictures may be reworded, so they are not compared.
+//! Every command, flag and JSON field of release 1.
 
-#![cfg(unix)]
-
-mod common;
-
-use common::Folder;
 use serde_json::Value;
 
-/// Sums may be taken in another order, which moves their last digits.
-const RELATIVE_TOLERANCE: f64 = 1e-9;
-
-/// Checks that `now` has all that `released` had. Objects may have gained fields.
-fn assert_keeps(now: &Value, released: &Value, place: &str) {
-    match (now, released) {
-        (Value::Object(now), Value::Object(released)) => {
-            for (field, value) in released {
-                let place = format!("{place}.{field}");
-                let kept = now.get(field).unwrap_or_else(|| panic!("{place} is gone"));
-                let is_wording = field == "note" && kept.is_string();
-                if !is_wording {
-                    assert_keeps(kept, value, &place);
-                }
-            }
-        }
-        (Value::Array(now), Value::Array(released)) => {
-            assert_eq!(now.len(), released.len(), "the length of {place}");
-            for (index, value) in released.iter().enumerate() {
-                assert_keeps(&now[index], value, &format!("{place}[{index}]"));
-            }
-        }
-        (Value::Number(now), Value::Number(released)) if released.is_f64() => {
-            let expected = released.as_f64().unwrap();
-            let error = (now.as_f64().unwrap() - expected).abs();
-            let allowed = RELATIVE_TOLERANCE * expected.abs().max(1.0);
-            assert!(error <= allowed, "{place} is {now}, and was {released}");
-        }
-        _ => assert_eq!(now, released, "{place}"),
-    }
-}
+use crate::assert_answers_are_kept;
+use crate::common::Folder;
 
 #[test]
 fn json_answers_keep_their_fields_and_values() {
-    let folder = Folder::new();
-    folder
-        .ok(&format!("cp -R '{}'/fixtures/{{golden,released}} fixtures", common::root().display()));
-    let frozen = common::root().join("fixtures/released/answers.jsonl");
-    let frozen = std::fs::read_to_string(frozen).unwrap();
-    assert_eq!(frozen.lines().count(), 59);
-    for line in frozen.lines() {
-        let call: Value = serde_json::from_str(line).unwrap();
-        let command = call["command"].as_str().unwrap();
-        assert_keeps(&folder.json(command), &call["answer"], &format!("`{command}`: "));
-    }
+    assert_answers_are_kept("answers.jsonl", 59);
 }
 
 #[test]
