@@ -2,13 +2,13 @@
 
 import argparse
 
-from peers import archives, questions, selection, short_records, speedups
+from peers import archives, commands, questions, selection, short_records
 from peers.harness import DATA, left_out
 
 PARTS = {
     "selection": [selection.ratios],
     "shapes": [selection.growth, selection.awkward_shapes],
-    "speedups": [speedups.beside_the_release, speedups.other_data],
+    "commands": [commands.heavy_jobs, commands.other_data, commands.reading],
     "questions": [questions.next_event, questions.reads, questions.along_genomes],
     "archives": [archives.texts, archives.other_modes, archives.sparse],
     "short-records": [short_records.beside_zstd],

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from peers.harness import (
-    CURRENT,
+    CTMAX,
     DATA,
     OUTPUT,
-    RELEASED,
     Command,
     Run,
     can_run,
@@ -21,7 +20,6 @@ from peers.inputs import DICKENS, GENOME, GENOME_BASES, SHARED
 
 NOVEL = SHARED / "large" / "xiyouji.txt"
 TEXTS = [NOVEL, SHARED / "large" / "bible.txt", DICKENS, DATA / "gcide"]
-OLD_BEST = "--best, 0.1.0"
 
 
 @dataclass
@@ -41,18 +39,15 @@ class Outcome:
 
 
 def coders(path: Path) -> dict[str, Coder]:
-    def ours(name: str, *flags: str, program: Path = CURRENT) -> Coder:
-        pack = ctmax("compress", "-c", *flags, path, threads=1, program=program)
-        return Coder(
-            program, pack, ctmax("decompress", "-c", DATA / name, threads=1, program=program)
-        )
+    def ours(name: str, *flags: str) -> Coder:
+        pack = ctmax("compress", "-c", *flags, path, threads=1)
+        return Coder(CTMAX, pack, ctmax("decompress", "-c", DATA / name, threads=1))
 
     seven = DATA / "PPMd.7z"
     ppmd = f"rm -f '{seven}'; 7z a -bso0 -mmt1 -m0=PPMd:o6:mem=256m '{seven}' '{path}' && cat '{seven}'"
     return {
         "default": ours("default"),
         "--best": ours("--best", "--best"),
-        OLD_BEST: ours(OLD_BEST, "--best", program=RELEASED),
         "xz -9": Coder(
             "xz", ["xz", "-9", "-T1", "-c", path], ["xz", "-d", "-T1", "-c", DATA / "xz -9"]
         ),
@@ -102,17 +97,13 @@ def texts() -> None:
         packing = {name: own.packing for name, own in outcomes.items()}
         unpacking = {name: own.unpacking for name, own in outcomes.items()}
         by_default = [ratio(packing, "xz -9", "default"), ratio(unpacking, "PPMd", "default")]
-        at_best = [ratio(packing, OLD_BEST, "--best"), ratio(unpacking, "--best", "bzip3")]
-        ratios.append([path.name, *by_default, *at_best])
+        ratios.append([path.name, *by_default, ratio(unpacking, "--best", "bzip3"), "≤ 1.5"])
     table(
         ["File", "Coder", "Bits a byte", "Compress: seconds", "MiB", "Decompress: seconds", "MiB"],
         rows,
     )
     headings = ["Compress: times faster than `xz -9`", "Decompress: times faster than PPMd"]
-    headings += [
-        "`--best` compress: times faster than 0.1.0's",
-        "`--best` decompress: times bzip3's time",
-    ]
+    headings += ["`--best` decompress: times bzip3's time", "Its target, from 5 to 40 MB"]
     table(["File", *headings], ratios)
 
 

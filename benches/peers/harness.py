@@ -15,8 +15,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "target" / "data"
 OUTPUT = DATA / "output"
-CURRENT = ROOT / "target" / "release" / "ctmax"
-RELEASED = ROOT / "target" / "released" / "target" / "release" / "ctmax"
+CTMAX = ROOT / "target" / "release" / "ctmax"
 
 Command = Sequence[object]
 
@@ -45,8 +44,8 @@ def has_its_files(row: str, command: Command) -> bool:
     return can_run(row, *(word for word in command if isinstance(word, Path)))
 
 
-def ctmax(*words: object, threads: int = 2, program: Path = CURRENT) -> Command:
-    return [program, "--quiet", "--threads", threads, *words]
+def ctmax(*words: object, threads: int = 2) -> Command:
+    return [CTMAX, "--quiet", "--threads", threads, *words]
 
 
 def measure(command: Command, output: Path = OUTPUT) -> Run:

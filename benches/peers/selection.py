@@ -85,15 +85,16 @@ def ratios() -> None:
 def growth() -> None:
     paths = {"small": random_fasta(5), "large": random_fasta(50)}
     rows = []
-    for depth in [10, 24, 1000]:
+    for depth, target in [(10, ""), (24, ""), (1000, "≤ 13")]:
         runs = in_turns(
             {size: ctmax("fit", path, "--depth", depth) for size, path in paths.items()}, rounds=3
         )
         ratio = runs["large"].seconds / runs["small"].seconds
-        rows.append([f"{depth:,}", *runs["small"].cells(), *runs["large"].cells(), f"{ratio:.1f}"])
-    table(
-        ["Depth", "5M bases: seconds", "MiB", "50M bases: seconds", "MiB", "Ratio of times"], rows
-    )
+        rows.append(
+            [f"{depth:,}", *runs["small"].cells(), *runs["large"].cells(), f"{ratio:.1f}", target]
+        )
+    headings = ["Depth", "5M bases: seconds", "MiB", "50M bases: seconds", "MiB"]
+    table([*headings, "Ratio of times", "Target"], rows)
 
 
 def awkward_shapes() -> None:
