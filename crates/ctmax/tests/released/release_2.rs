@@ -150,7 +150,7 @@ fn logs_paths_and_workbooks_are_read() -> Result<()> {
     let day_first = Data::from_bytes(dated, &log.date_order("dmy".to_owned()))?;
     assert_eq!(day_first.sequences(), [["b", "a"]]);
 
-    let paths = read("cases/dashes.txt", &ReadOptions::new().split("-".to_owned()));
+    let paths = read("cases/dashes.txt", &ReadOptions::new().split(String::from("-")));
     let mut lines = Vec::new();
     let _how_to_read: String = paths.write_apart(&mut lines)?;
     let read_back = Data::from_bytes(&lines, &ReadOptions::new().each_line(true))?;
