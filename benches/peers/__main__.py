@@ -2,14 +2,16 @@
 
 import argparse
 
-from peers import archives, commands, questions, selection, short_records
+from peers import archives, commands, next_event, questions, selection, short_records
 from peers.harness import DATA, left_out
 
 PARTS = {
     "selection": [selection.ratios],
     "shapes": [selection.growth, selection.awkward_shapes],
     "commands": [commands.heavy_jobs, commands.other_data, commands.reading],
-    "questions": [questions.next_event, questions.reads, questions.along_genomes],
+    "next-event": [next_event.beside_kneser_ney, next_event.fitting],
+    "forecasts": [next_event.forecasting, next_event.filling],
+    "questions": [questions.reads, questions.along_genomes],
     "archives": [archives.texts, archives.other_modes, archives.sparse],
     "short-records": [short_records.beside_zstd],
 }

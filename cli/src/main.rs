@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod files;
+mod fitted;
 mod help;
 mod input;
 mod memory;
@@ -23,6 +24,7 @@ const STACK_BYTES: usize = 8 << 20;
 const EXAMPLES: &str = "\
 Examples:
   ctmax fit genome.fa
+  ctmax forecast open.csv --train-on finished.csv --column step --group case
   ctmax report song.txt -o song.html
   ctmax compress book.txt
 

@@ -29,7 +29,9 @@ mod contrast;
 mod decompress;
 mod draw;
 mod entropy;
+mod fill;
 mod fit;
+mod forecast;
 mod generate;
 mod info;
 mod man;
@@ -60,10 +62,14 @@ commands! {
         Score => score,
         Sample => sample,
     }
-    "What comes next, and how predictable is it?" {
+    "What comes next, and what is missing?" {
+        Forecast => forecast,
+        Fill => fill,
+        Generate => generate,
+    }
+    "How predictable is it, and which sequences are odd?" {
         Predict => predict,
         Entropy => entropy,
-        Generate => generate,
     }
     "How do groups differ?" {
         Classify => classify,

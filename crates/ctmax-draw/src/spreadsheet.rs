@@ -13,6 +13,17 @@ pub fn text_cell(label: &str) -> String {
     if is_formula && cell.parse::<f64>().is_err() { format!("'{cell}") } else { cell }
 }
 
+/// Writes a [`text_cell`] and its comma, before the rest of a row that is already spelled out.
+pub fn write_first_cell(out: &mut impl Write, cell: &str) -> Result<()> {
+    // A text cell has no line breaks.
+    if cell.contains([',', '"']) {
+        write!(out, "\"{}\"", cell.replace('"', "\"\""))?;
+    } else {
+        out.write_all(cell.as_bytes())?;
+    }
+    Ok(out.write_all(b",")?)
+}
+
 /// Writes rows of cells.
 pub struct Sheet<W: Write>(csv::Writer<W>);
 

@@ -77,6 +77,7 @@ options! {
     ESTIMATOR = "estimator",
     PRIOR = "prior",
     // Questions.
+    AHEAD = "ahead",
     ALPHABET_SIZE = "alphabet_size",
     CLASS = "class",
     COUNT = "count",
@@ -88,6 +89,8 @@ options! {
     MIN_LENGTH = "min_length",
     RESOLUTION = "resolution",
     STEP = "step",
+    TOP = "top",
+    UNTIL = "until",
     TRAIN_ON = "train_on",
     WINDOW = "window",
     MAX_LEAVES = "max_leaves",

@@ -272,6 +272,9 @@ pub fn split_symbols(text: &str) -> Vec<String> {
 
 /// Spells out the characters that would act on a terminal or page rather than show on it.
 pub fn escape(text: &str) -> String {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return text.to_owned();
+    }
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
         let invisible = matches!(character,

@@ -31,6 +31,17 @@ pub struct Record<'a> {
     pub fragments: &'a [Fragment],
 }
 
+impl Record<'_> {
+    /// The offsets of its missing values, a range for each run of them.
+    pub fn gaps(&self) -> impl Iterator<Item = Range<u64>> {
+        let ends =
+            self.fragments.iter().map(|fragment| fragment.offset + fragment.symbols.len() as u64);
+        let starts = self.fragments.iter().map(|fragment| fragment.offset).chain(self.length);
+        let between = [0].into_iter().chain(ends).zip(starts).map(|(end, start)| end..start);
+        between.filter(|gap| !gap.is_empty())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 struct Entry {
     name_start: usize,

@@ -9,12 +9,13 @@
 //!
 //! [`walk`] runs any of them and yields typed [`Step`]s, which [`Totals`] and [`Losses`] add up.
 //!
-//! Four questions build on them: [`classify`], [`entropy`], [`scan`] and [`segment`].
+//! These questions build on them: [`classify`], [`entropy`], [`hidden`], [`scan`] and [`segment`].
 
 pub mod backoff;
 pub mod classify;
 pub mod entropy;
 mod held;
+pub mod hidden;
 mod lists;
 mod mixture;
 mod odds;

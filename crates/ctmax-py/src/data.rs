@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use ctmax::{
-    Class, CompareOptions, Estimator, PartitionOptions, PredictOptions, SparseOptions, Train,
+    Class, CompareOptions, Estimator, PartitionOptions, PredictOptions, ReportOptions,
+    SparseOptions, Train, front_end,
 };
 use pyo3::prelude::*;
 
@@ -33,6 +34,7 @@ struct Step {
     predicted: String,
     probabilities: Vec<f64>,
     sequence: String,
+    sequence_position: u64,
 }
 
 impl From<ctmax::Step<'_>> for Step {
@@ -43,6 +45,7 @@ impl From<ctmax::Step<'_>> for Step {
             predicted: step.predicted.to_owned(),
             probabilities: step.probabilities.to_vec(),
             sequence: step.sequence.to_owned(),
+            sequence_position: step.sequence_position,
         }
     }
 }
@@ -67,12 +70,29 @@ impl Data {
         })
     }
 
+    fn fit(&self, py: Python<'_>, is_bounded: bool, modelling: Modelling) -> PyResult<Model> {
+        self.ask(py, modelling.threads, move |data| {
+            front_end::fit_sequences(data, &modelling.options()?, is_bounded).map(Model::from)
+        })
+    }
+
+    fn report(
+        &self,
+        py: Python<'_>,
+        title: Option<String>,
+        modelling: Modelling,
+    ) -> PyResult<String> {
+        self.ask(py, modelling.threads, move |data| {
+            ctmax::report_on(data, &modelling.options()?, &ReportOptions::new().title(title))
+        })
+    }
+
     fn model_from_json(&self, document: &[u8]) -> PyResult<Model> {
         ctmax::Model::from_json_for(document, &self.0).map(Model::from).map_err(exception)
     }
 
     fn warnings(&self) -> Vec<String> {
-        ctmax::front_end::warnings(&self.0).to_vec()
+        front_end::warnings(&self.0).to_vec()
     }
 
     /// The cut points that it was binned by.

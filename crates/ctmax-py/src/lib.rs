@@ -6,6 +6,7 @@ mod counts;
 mod data;
 mod drawn;
 mod groups;
+mod hidden;
 mod model;
 mod options;
 mod reading;
@@ -31,8 +32,12 @@ mod _native {
     #[pymodule_export]
     use crate::groups::{Classifier, contrast, cross_validate, labelled, of_groups};
     #[pymodule_export]
+    use crate::hidden::{are_labels_of, fill, forecast, learn, typed_sequence};
+    #[pymodule_export]
     use crate::model::{Model, SparseModel};
     use crate::options::keyword;
+    #[pymodule_export]
+    use crate::options::{needs_sequences, reading_for};
     #[pymodule_export]
     use crate::reading::{
         Reading, is_file_name, read_codes, read_contents, read_files, read_frames, reading_forms,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use crate::work::{exception, json, run};
+use crate::work::{as_strings, exception, json, run};
 
 #[pyclass(frozen, module = "ctmax._native")]
 pub struct Model(pub Arc<ctmax::Model>);
@@ -144,16 +144,7 @@ impl Model {
     ) -> PyResult<Vec<Vec<Py<PyAny>>>> {
         let model = self.0.clone();
         let data = run(py, 1, move || model.generate(length, seed, past.as_deref()))?;
-        // One string for each symbol, shared by all its occurrences.
-        let names = data
-            .alphabet()
-            .iter()
-            .map(|name| (name.as_str(), pyo3::types::PyString::new(py, name).into_any().unbind()));
-        let names = std::collections::HashMap::<_, _>::from_iter(names);
-        let shared = |sequence: Vec<&str>| {
-            sequence.into_iter().map(|name| names[name].clone_ref(py)).collect()
-        };
-        Ok(data.sequences().into_iter().map(shared).collect())
+        Ok(as_strings(py, data.sequences()))
     }
 
     fn to_svg(&self, rows: Option<usize>) -> String {

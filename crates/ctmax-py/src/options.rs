@@ -2,8 +2,11 @@
 
 use std::str::FromStr;
 
-use ctmax::{Edges, Estimator, Options, Prior, Result, archive};
+use ctmax::{Edges, Estimator, Options, Prior, Result, archive, front_end};
 use pyo3::prelude::*;
+
+use crate::reading::Reading;
+use crate::work::exception;
 
 /// The keyword for one of the library's options, and perhaps a value for it.
 pub fn keyword(option: &str, value: Option<&str>) -> String {
@@ -69,4 +72,22 @@ impl Packing {
             .estimator(parsed::<Estimator>(&self.estimator)?);
         Ok(options.max_leaves(self.max_leaves).block_size(self.block_size))
     }
+}
+
+/// Whether counts would not do for these options.
+#[pyfunction]
+pub fn needs_sequences(modelling: Modelling) -> PyResult<bool> {
+    Ok(front_end::needs_sequences(&modelling.options().map_err(exception)?))
+}
+
+/// `reading` for an analysis with this estimator, or with `to_learn`, for the model of a forecast.
+#[pyfunction]
+pub fn reading_for(
+    reading: Reading,
+    estimator: Option<String>,
+    to_learn: bool,
+) -> PyResult<Reading> {
+    let options = Options::new().estimator(parsed::<Estimator>(&estimator).map_err(exception)?);
+    let suit = if to_learn { front_end::reading_to_learn } else { front_end::reading_for };
+    Ok(Reading(suit(reading.0, &options)))
 }

@@ -1,5 +1,6 @@
 //! Runs library calls without the GIL, where Ctrl-C can stop them.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,6 +9,7 @@ use std::time::Duration;
 
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 use serde::Serialize;
 
 pyo3::import_exception!(ctmax._errors, FileError);
@@ -59,4 +61,14 @@ pub type Shown = (String, String);
 
 pub fn shown(value: &(impl Serialize + Display)) -> ctmax::Result<Shown> {
     Ok((json(value)?, value.to_string()))
+}
+
+/// Sequences as Python's, with one string for each symbol that all its occurrences share.
+pub fn as_strings(py: Python<'_>, sequences: Vec<Vec<&str>>) -> Vec<Vec<Py<PyAny>>> {
+    let mut strings = HashMap::new();
+    let mut shared = |name| {
+        let string = strings.entry(name).or_insert_with(|| PyString::new(py, name));
+        string.clone().into_any().unbind()
+    };
+    sequences.into_iter().map(|sequence| sequence.into_iter().map(&mut shared).collect()).collect()
 }

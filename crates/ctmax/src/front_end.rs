@@ -11,6 +11,7 @@ pub use ctmax_input::{
 };
 use ctmax_model::Alphabet;
 
+pub use crate::typed::{LONGEST_TYPED, are_labels_of, listed_labels, typed_sequence};
 use crate::{Data, Model, Options, ReadOptions, Result};
 
 /// Sets one of the [`READING_OPTIONS`] by its name.
@@ -60,6 +61,12 @@ pub fn reading_for(mut reading: ReadOptions, options: &Options) -> ReadOptions {
     reading
 }
 
+/// `reading` for [`Model::learn`] with `options`, likewise.
+pub fn reading_to_learn(mut reading: ReadOptions, options: &Options) -> ReadOptions {
+    reading.0.expects_labels |= options.0.estimator.is_none();
+    reading_for(reading, options)
+}
+
 /// [`fit`](crate::fit()), with a refusal if the user `is_bounded` by leaves or by a criterion too.
 pub fn fit_sequences(data: &Data, options: &Options, is_bounded: bool) -> Result<Model> {
     if is_bounded {
@@ -69,4 +76,9 @@ pub fn fit_sequences(data: &Data, options: &Options, is_bounded: bool) -> Result
         );
     }
     crate::fit(data, options)
+}
+
+/// Refuses `options` that state other edges than `model` has.
+pub fn check_edges(options: &Options, model: &Model) -> Result<()> {
+    options.with_edges_of(model.0.alphabet()).map(drop)
 }

@@ -31,7 +31,7 @@
 //! ```
 //!
 //! Results print for people through `Display`, and as JSON through [`write_json`]. [`compare`],
-//! [`predict`], [`Classifier`], [`contrast`], [`segment`], [`scan`], [`partition`] and [`SparseModel`]
+//! [`predict`], [`forecast`], [`fill`], [`Classifier`], [`contrast`], [`segment`], [`scan`], [`partition`] and [`SparseModel`]
 //! start from [`Data`], [`report`] from [`Counts`], and [`archive`] compresses any bytes.
 //!
 //! # Memory and threads
@@ -66,6 +66,7 @@ mod data;
 #[doc(hidden)]
 pub mod front_end;
 mod groups;
+mod hidden;
 mod list;
 mod memory;
 mod model;
@@ -80,6 +81,7 @@ mod scoring;
 mod segment;
 mod shared;
 mod sparse;
+mod typed;
 
 pub use analysis::{Analysis, fit, score};
 pub use classify::{Classifier, cross_validate};
@@ -92,6 +94,7 @@ pub use ctmax_input::Kind;
 pub use ctmax_model::{Criterion, Edges};
 pub use data::Data;
 pub use groups::contrast;
+pub use hidden::{FillOptions, ForecastOptions, fill, forecast};
 pub use list::ModelList;
 pub use memory::{memory_limit, set_memory_limit};
 pub use model::{Leaf, Model, Scores};
@@ -101,10 +104,13 @@ pub use predict::{PredictOptions, Train, predict, predict_each};
 pub use read_options::{Bins, ReadOptions, symbols};
 pub use report::{ReportOptions, report, report_on};
 pub use results::Format;
+pub use results::chances::Chance;
 pub use results::classes::{Classification, Classified, Validation};
 pub use results::comparison::Comparison;
 pub use results::contrast::{Contrast, ContrastLeaf};
 pub use results::entropy::Entropy;
+pub use results::filling::{Filling, Gap};
+pub use results::forecast::{Forecast, Outlook};
 pub use results::partitions::{Partition, Partitions};
 pub use results::prediction::{Prediction, SequenceLoss, Step, WorstStep};
 pub use results::scan::{Scan, Window};

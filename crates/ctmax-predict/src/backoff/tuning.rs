@@ -21,7 +21,7 @@ const BLOCK: usize = 1 << 12;
 const MOST_VISITS: usize = 3 << 20;
 /// Deeper nodes share the last level.
 const MOST_LEVELS: usize = 12;
-/// Twice as many changed the loss on real logs by under 0.1%.
+/// Half as many again change the loss on real logs by under 0.1%.
 const ROUNDS: usize = 18;
 /// Nodes that are in the model with less probability than this add nothing to the gradient.
 const NEGLIGIBLE: f64 = 1e-7;

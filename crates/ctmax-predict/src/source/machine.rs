@@ -101,6 +101,44 @@ impl Machine {
         self.states[state].node.unwrap_or(0) as usize
     }
 
+    /// The number of states.
+    pub fn size(&self) -> usize {
+        self.states.len()
+    }
+
+    /// A state without its oldest symbol. The first has no parent.
+    #[inline]
+    pub fn parent(&self, state: usize) -> Option<usize> {
+        (state > 0).then(|| self.states[state].parent as usize)
+    }
+
+    /// Whether no older symbol could make a state another.
+    pub fn is_leaf(&self, state: usize) -> bool {
+        self.children.of(state).is_empty()
+    }
+
+    /// The deepest state that a past matches, most recent symbol first.
+    #[inline]
+    pub fn state_after(&self, past: impl Iterator<Item = u32>) -> usize {
+        let mut state = ROOT as usize;
+        for older in past {
+            let Some(child) = linked(self.children.of(state), older) else { break };
+            state = child as usize;
+        }
+        state
+    }
+
+    /// A state's own moves, each as its symbol and its target.
+    pub fn own_moves(&self, state: usize) -> &[(u32, u32)] {
+        self.moves.of(state)
+    }
+
+    /// The state after a symbol.
+    pub fn next(&self, state: usize, symbol: u32) -> u32 {
+        let mut lineage = std::iter::successors(Some(state), |&state| self.parent(state));
+        lineage.find_map(|state| linked(self.moves.of(state), symbol)).unwrap_or(ROOT)
+    }
+
     /// The states that have no children, in preorder. A full tree's long pasts are all in these.
     pub fn leaves(&self) -> Vec<usize> {
         let mut leaves = Vec::new();
@@ -129,4 +167,10 @@ impl Machine {
         }
         next
     }
+}
+
+/// Where a symbol leads, among sorted links.
+#[inline]
+fn linked(links: &[(u32, u32)], symbol: u32) -> Option<u32> {
+    links.binary_search_by_key(&symbol, |link| link.0).ok().map(|place| links[place].1)
 }

@@ -1,16 +1,19 @@
 //! A fitted model as a source: a past selects a node, and the node gives the next symbol's distribution.
 //!
 //! Whatever runs a fixed model does so through here. What knows the whole past, as predicting and
-//! `generate` do, finds each node from the root. What sums over all futures needs the [`Machine`].
+//! `generate` do, finds each node from the root. What sums over all futures needs the [`Machine`],
+//! with the probabilities of its [`Transitions`].
 
 mod generate;
 mod machine;
+mod transitions;
 
 use ctmax_host::Result;
 use ctmax_model::backoff::BackoffModel;
 use ctmax_model::random::Random;
 use ctmax_model::{Alphabet, Fitted, Model, Run, Scored, ShapeIndex, Symbols};
 pub(crate) use machine::Machine;
+pub(crate) use transitions::{Belief, Transitions};
 
 use crate::steps::{Outcome, Wanted, likeliest};
 use crate::{Forecasts, Predictor};
@@ -145,6 +148,43 @@ impl<'a> Source<'a> {
         match self.tree {
             Tree::Full(..) => self.distribution(node)[symbol as usize],
             Tree::Backoff(model) => model.probability(node, symbol),
+        }
+    }
+
+    /// The symbol that ends a sequence, if the model has ends.
+    pub fn end(&self) -> Option<u32> {
+        self.alphabet().edge().filter(|&edge| (edge as usize) < self.alphabet().outcomes())
+    }
+
+    /// Whether it predicts after a past of any length.
+    pub(crate) fn backs_off(&self) -> bool {
+        matches!(self.tree, Tree::Backoff(_))
+    }
+
+    /// Whether some leaf rules an outcome out, as only one typed by hand can.
+    fn has_zeros(&self) -> bool {
+        let Tree::Full(model, _) = self.tree else { return false };
+        let mut stated = (0..model.nodes.len())
+            .filter_map(|node| model.facts(node).parameters.probabilities.as_ref());
+        stated.any(|row| row[..model.alphabet().outcomes()].contains(&0.0))
+    }
+
+    /// A node's distribution as what it adds to some symbols, sorted, and a share of its parent's.
+    /// The root's parent's is uniform, and so is that of a full tree's split.
+    fn sparse_row(&self, node: usize) -> (Vec<(u32, f64)>, f64) {
+        match &self.tree {
+            Tree::Backoff(model) => (model.own(node).collect(), model.inherited(node)),
+            Tree::Full(_, index) if !index.children(node).is_empty() => (Vec::new(), 1.0),
+            Tree::Full(..) => {
+                let mut row = self.tree.probabilities(node);
+                row.truncate(self.alphabet().outcomes());
+                let floor = row.iter().copied().fold(1.0, f64::min);
+                let above = (0..).zip(&row).filter(|&(_, &chance)| chance > floor);
+                (
+                    above.map(|(symbol, chance)| (symbol, chance - floor)).collect(),
+                    floor * row.len() as f64,
+                )
+            }
         }
     }
 

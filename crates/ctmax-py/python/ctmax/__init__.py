@@ -13,6 +13,7 @@ from ctmax._classifier import ContextTreeClassifier
 from ctmax._counts import Counts, count, entropy, fit, report, sample, score, top, yoyo
 from ctmax._errors import FileError
 from ctmax._groups import classify, contrast
+from ctmax._hidden import fill, forecast
 from ctmax._memory import memory_limit, set_memory_limit
 from ctmax._model import Leaf, Model, ModelList
 from ctmax._native import VERSION as __version__
@@ -40,7 +41,9 @@ __all__ = [
     "count",
     "decompress",
     "entropy",
+    "fill",
     "fit",
+    "forecast",
     "memory_limit",
     "partition",
     "predict",

@@ -105,6 +105,13 @@ def _counted(inputs: Sequence[Input | Counts], options: Mapping[str, Any]) -> _n
     return load(parts, options).count(modelling(options))
 
 
+def _sequences(inputs: Sequence[Input | Counts], options: Mapping[str, Any]) -> _native.Data | None:
+    """The data itself, for an estimator that counts cannot serve."""
+    if _ready_counts(inputs, options) is None and _native.needs_sequences(modelling(options)):
+        return load(parts_of(inputs, options), options)
+    return None
+
+
 def count(*inputs: Input, **options: Unpack[Counting]) -> Counts:
     """Counts every context once. No context crosses from one sequence to the next."""
     check_keywords(options, Counting.__annotations__)
@@ -120,9 +127,13 @@ def fit(
     """The most probable (MAP) model, or the best with at most ``max_leaves`` leaves.
 
     With ``criterion="bic"`` or ``"aic"``, it is the model with the least of that instead.
+    For dozens of labels or more, give ``estimator="backoff"``.
     """
     if criterion not in (None, "bic", "aic"):
         raise ValueError(f"criterion is {criterion!r}; give 'bic' or 'aic', or leave it out")
+    if (data := _sequences(inputs, options)) is not None:
+        is_bounded = max_leaves is not None or criterion is not None
+        return Model(data.fit(is_bounded, modelling(options)))
     by_bic = None if criterion is None else criterion == "bic"
     counts = _counted(inputs, options)
     return Model(counts.fit(whole(max_leaves, "max_leaves"), by_bic, modelling(options)))
@@ -183,4 +194,4 @@ def score(
 
 def report(*inputs: Input | Counts, title: str | None = None, **options: Unpack[Options]) -> str:
     """One self-contained HTML page about the data."""
-    return _counted(inputs, options).report(title, modelling(options))
+    return (_sequences(inputs, options) or _counted(inputs, options)).report(title, modelling(options))

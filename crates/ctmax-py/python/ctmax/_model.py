@@ -51,6 +51,7 @@ class Model:
     """A context tree with its leaves' parameters. In Jupyter it shows as a picture.
 
     The scores are those of the model document. A model typed by hand has none until it is scored.
+    A back-off tree has NaN for ``max_log_likelihood``, ``aic`` and ``bic``.
     """
 
     def __init__(self, native: _native.Model) -> None:
@@ -108,7 +109,7 @@ class Model:
 
     @property
     def leaves(self) -> list[Leaf]:
-        """Every leaf, unvisited ones too."""
+        """Every leaf. A full tree has unvisited ones too."""
         return [
             Leaf(
                 tuple(leaf["context"]),

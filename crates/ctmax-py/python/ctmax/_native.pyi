@@ -13,18 +13,24 @@ __all__ = [
     "Reading",
     "SharedModel",
     "SparseModel",
+    "are_labels_of",
     "compress",
     "contrast",
     "cross_validate",
     "decompress",
+    "fill",
+    "forecast",
     "is_file_name",
     "labelled",
+    "learn",
     "memory_limit",
+    "needs_sequences",
     "of_groups",
     "read_codes",
     "read_contents",
     "read_files",
     "read_frames",
+    "reading_for",
     "reading_forms",
     "scan",
     "scan_files",
@@ -34,6 +40,7 @@ __all__ = [
     "split_symbols",
     "symbols_in",
     "train",
+    "typed_sequence",
 ]
 
 _Options: TypeAlias = Mapping[str, object]
@@ -87,6 +94,7 @@ class _Step(TypedDict):
     predicted: str
     probabilities: list[float]
     sequence: str
+    sequence_position: int
 
 @type_check_only
 class _Roles(TypedDict):
@@ -127,6 +135,15 @@ def scan(data: Data, choices: _Options, modelling: _Options) -> tuple[Drawn, _Sh
 def scan_files(
     paths: list[Path], reading: Reading, choices: _Options, modelling: _Options
 ) -> tuple[Drawn, _Shown]: ...
+def needs_sequences(modelling: _Options) -> bool: ...
+def reading_for(reading: Reading, estimator: str | None, to_learn: bool) -> Reading: ...
+def learn(training: Data, modelling: _Options) -> Model: ...
+def typed_sequence(text: str, model: Model, reading: Reading) -> Data | None: ...
+def are_labels_of(strings: list[str], model: Model) -> bool: ...
+def forecast(data: Data, model: Model, choices: _Options, modelling: _Options) -> _Shown: ...
+def fill(
+    data: Data, model: Model, choices: _Options, modelling: _Options
+) -> tuple[_Shown, list[list[str]]]: ...
 def compress(bytes: bytes, packing: _Options, model: SharedModel | None, threads: int) -> bytes: ...
 def decompress(bytes: bytes, memory: int, model: SharedModel | None, threads: int) -> bytes: ...
 
@@ -146,6 +163,8 @@ class Reading:
 @final
 class Data:
     def warnings(self) -> list[str]: ...
+    def fit(self, is_bounded: bool, modelling: _Options) -> Model: ...
+    def report(self, title: str | None, modelling: _Options) -> str: ...
     def count(self, modelling: _Options) -> Counts: ...
     def model_from_json(self, document: bytes) -> Model: ...
     def score(self, model: Model, modelling: _Options) -> Model: ...

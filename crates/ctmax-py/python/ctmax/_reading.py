@@ -88,4 +88,6 @@ def plain(options: Mapping[str, Any]) -> dict[str, bool | str | list[str]]:
 
 def reading(options: Mapping[str, Any]) -> _native.Reading:
     extra_symbols = options.get("extra_symbols") or []
-    return _native.Reading(list(plain(options).items()), extra_symbols, options.get("for_model"))
+    given = _native.Reading(list(plain(options).items()), extra_symbols, options.get("for_model"))
+    estimator = optional_text(options.get("estimator"))
+    return _native.reading_for(given, estimator, options.get("to_learn", False))

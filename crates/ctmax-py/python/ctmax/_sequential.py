@@ -87,7 +87,8 @@ def predict(
 
     It uses the CTW mixture, which learns as it goes. That is held fixed if it is learnt from other
     data, ``train_on``; or a fixed ``model`` serves. With ``per_sequence``, the field ``sequences`` has
-    each one's loss. With ``steps``, that field lists each prediction.
+    each one's loss. With ``steps``, that field lists each prediction. For sequences that are still
+    open, see :func:`forecast`.
     """
     training = None if train_on is None else read_data([train_on], options)
     reading = options if training is None else binned_like(training, options)

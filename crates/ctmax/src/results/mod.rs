@@ -5,10 +5,13 @@
 
 pub mod backoff;
 pub mod blocks;
+pub mod chances;
 pub mod classes;
 pub mod comparison;
 pub mod contrast;
 pub mod entropy;
+pub mod filling;
+pub mod forecast;
 pub mod list;
 pub mod model;
 pub mod partitions;
