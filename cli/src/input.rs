@@ -44,6 +44,12 @@ fn help(option: &Declared) -> String {
     if option.form == Form::Symbols {
         help += "; it is split at commas, or else into characters";
     }
+    if option.form == Form::Joined {
+        help += "; repeat it for symbols such as a+b";
+    }
+    if option.form == Form::Conditions {
+        help += "; it may be repeated";
+    }
     if !option.default.is_empty() {
         help += &format!(" [default: {}]", option.default);
     }
@@ -75,9 +81,20 @@ fn flag(option: &Declared) -> Arg {
         Form::Mark | Form::Symbols | Form::Bins => {
             flag.value_name(option.value).value_parser(checked).allow_hyphen_values(true)
         }
+        Form::Joined | Form::Conditions => flag.value_name(option.value).action(ArgAction::Append),
         Form::Text | Form::Column | Form::Columns | Form::Kind => {
             flag.value_name(option.value).value_parser(checked)
         }
+    }
+}
+
+/// A flag's value, or the list of them if it may be repeated.
+fn value_of(option: &Declared, matches: &ArgMatches) -> Option<Value> {
+    let name = option.name.name();
+    if matches!(option.form, Form::Joined | Form::Conditions) {
+        Some(Value::List(matches.get_many::<String>(name)?.cloned().collect()))
+    } else {
+        matches.get_one::<Value>(name).cloned()
     }
 }
 
@@ -99,9 +116,9 @@ impl clap::FromArgMatches for Flags {
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        for name in general_options().map(|option| option.name.name()) {
-            for value in matches.get_many::<Value>(name).into_iter().flatten() {
-                front_end::set(&mut self.0, name, value.clone()).map_err(|cause| {
+        for option in general_options() {
+            if let Some(value) = value_of(option, matches) {
+                front_end::set(&mut self.0, option.name.name(), value).map_err(|cause| {
                     clap::Error::raw(clap::error::ErrorKind::InvalidValue, cause)
                 })?;
             }

@@ -77,11 +77,11 @@ fn is_short_cluster_with_d(word: &str) -> bool {
     })
 }
 
-fn run(cli: Cli) -> anyhow::Result<()> {
+fn run(cli: Cli, flags: &clap::Command) -> anyhow::Result<()> {
     // These have a `--memory` of their own, which bounds the blocks being decoded.
     let decodes =
         matches!(cli.command, Command::Decompress(_) | Command::Test(_) | Command::Info(_));
-    memory::enforce(cli.memory.filter(|_| !decodes))?;
+    memory::enforce(cli.memory.filter(|_| !decodes), flags)?;
     rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.into())
         .use_current_thread()
@@ -94,13 +94,15 @@ fn run(cli: Cli) -> anyhow::Result<()> {
 fn main() -> ExitCode {
     ctmax::spell_options(console::flag);
     let words = with_implied_command(std::env::args_os().collect());
-    let matches = help::grouped(Cli::command()).get_matches_from(words);
+    let mut flags = help::grouped(Cli::command());
+    let matches = flags.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
+    let chosen = matches.subcommand_name().and_then(|name| flags.find_subcommand(name));
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     console::set_quiet(cli.quiet);
     if !cli.quiet {
         progress::start();
     }
-    let outcome = run(cli);
+    let outcome = run(cli, chosen.unwrap_or(&flags));
     progress::end();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

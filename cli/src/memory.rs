@@ -25,21 +25,23 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 /// The share of a system's limit at which to stop, so as to be ahead of the kernel.
 const SAFE_SHARE: f64 = 0.95;
 
-const ADVICE: &str = "use less input, a lower --depth, or a smaller --block-size";
+/// The flags that can save memory, and how.
+const SAVINGS: [(&str, &str); 2] =
+    [("depth", "a lower --depth"), ("block-size", "a smaller --block-size")];
 
 /// What to say when an allocation fails. It is written beforehand, while there is memory to do so.
 static ALLOCATION_FAILED: OnceLock<String> = OnceLock::new();
 
 /// Holds the process to `chosen` bytes, or else to what the system allows. Call it before any
-/// thread is started.
-pub fn enforce(chosen: Option<u64>) -> anyhow::Result<()> {
+/// thread is started. A refusal names only flags that `command` has.
+pub fn enforce(chosen: Option<u64>, command: &clap::Command) -> anyhow::Result<()> {
     ctmax::set_memory_limit(chosen);
     if let Some(limit) = memory::mapping_limit() {
-        ALLOCATION_FAILED.get_or_init(|| refusal(limit));
+        ALLOCATION_FAILED.get_or_init(|| refusal(limit, command));
         share_one_arena();
     }
     if let Some(limit) = memory::limit() {
-        let message = refusal(limit);
+        let message = refusal(limit, command);
         signals::small_thread()
             .spawn(move || watch(limit, &message))
             .context("cannot start a thread; raise the limit on memory or on processes")?;
@@ -47,13 +49,18 @@ pub fn enforce(chosen: Option<u64>) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn refusal(limit: Limit) -> String {
+fn refusal(limit: Limit, command: &clap::Command) -> String {
     let remedy = match limit.origin {
         Origin::User => "raise --memory",
         Origin::Machine => "run it on a larger machine",
         Origin::ControlGroup | Origin::AddressSpace | Origin::DataSegment => "raise that limit",
     };
-    format!("ctmax: error: this needs more memory than {limit}; {remedy}, or {ADVICE}\n")
+    let has = |long| command.get_arguments().any(|flag| flag.get_long() == Some(long));
+    let savings = SAVINGS.into_iter().filter(|&(long, _)| has(long));
+    let savings = String::from_iter(savings.map(|(_, saving)| format!(" or {saving}")));
+    format!(
+        "ctmax: error: this needs more memory than {limit}; {remedy}, or use less input{savings}\n"
+    )
 }
 
 /// glibc maps 64 MiB for each thread's own arena, which would use up a ulimit before any work did.

@@ -15,7 +15,7 @@ struct Offer {
 
 /// For each node, whether it is shown, in at most about `rows` rows. A row is a shown node with no
 /// shown children, or the hidden children of one that shows some. With `together`, a node shows all
-/// its children or none.
+/// its children or none, except that several which never occur share a row.
 pub(crate) fn shown(tree: &impl Tree, visits: &[u64], rows: usize, together: bool) -> Vec<bool> {
     if (0..tree.size()).filter(|&node| tree.children(node).is_empty()).count() <= rows {
         return vec![true; tree.size()];
@@ -31,8 +31,15 @@ pub(crate) fn shown(tree: &impl Tree, visits: &[u64], rows: usize, together: boo
             match tree.children(node) {
                 [] => {}
                 all if together => {
-                    let nodes = Reverse(all.to_vec());
-                    offers.push(Offer { weight: visits[node], nodes, more_rows: all.len() - 1 });
+                    let is_seen = |child: &u32| visits[*child as usize] > 0;
+                    let seen = Vec::from_iter(all.iter().copied().filter(is_seen));
+                    let (nodes, more_rows) = if seen.is_empty() || seen.len() + 1 >= all.len() {
+                        (all.to_vec(), all.len() - 1)
+                    } else {
+                        let more_rows = seen.len();
+                        (seen, more_rows)
+                    };
+                    offers.push(Offer { weight: visits[node], nodes: Reverse(nodes), more_rows });
                 }
                 each => offers.extend(each.iter().map(|&child| Offer {
                     weight: visits[child as usize],

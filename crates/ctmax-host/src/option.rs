@@ -32,6 +32,9 @@ pub struct OptionName<'a> {
 impl OptionName<'_> {
     /// The option that the Rust method `name` sets.
     pub const fn new(name: &'static str) -> Self {
+        // A method that is named by a keyword is declared as `r#where`.
+        let name =
+            if matches!(name.as_bytes(), [b'r', b'#', ..]) { name.split_at(2).1 } else { name };
         Self { name, value: None }
     }
 

@@ -13,6 +13,9 @@ const MOST_QUANTILES: usize = 1 << 16;
 /// A note lists at most this many cuts.
 const SHOWN_CUTS: usize = 40;
 
+/// The first line of a file whose numbers are those of bins, though they stand apart as measurements do.
+pub const BIN_NUMBERS_MARK: &str = "# bin numbers";
+
 /// How to divide numbers among the symbols `0`, `1`, …. A value equal to a cut goes below it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Bins {
@@ -20,8 +23,8 @@ pub enum Bins {
     Quantiles(usize),
     /// Cut points, rising.
     Cuts(Vec<f64>),
-    /// A model's cut points. Data that holds only the numbers of their bins, as `generate` writes
-    /// it, is taken to be binned already.
+    /// A model's cut points. Digits side by side, and numbers below the [`BIN_NUMBERS_MARK`], are
+    /// binned already. That is how `generate` writes them.
     Kept(Vec<f64>),
 }
 
@@ -52,13 +55,6 @@ impl Bins {
     ) -> Result<(Vec<f64>, String)> {
         let values = values_of(names)?;
         let cuts = match self {
-            Self::Kept(cuts) if names.iter().all(|name| is_bin_number(name, cuts)) => {
-                symbols.remap(&Vec::from_iter(values.iter().map(|&bin| bin as u32)));
-                let note = advice!(
-                    "taken as the numbers of the model's bins; to bin them, give its cuts as {BINS}"
-                );
-                return Ok((cuts.clone(), note));
-            }
             Self::Cuts(cuts) | Self::Kept(cuts) => cuts.clone(),
             Self::Quantiles(count) => quantiles(*count, &values, symbols),
         };
@@ -69,8 +65,23 @@ impl Bins {
     }
 }
 
-fn is_bin_number(name: &str, cuts: &[f64]) -> bool {
-    name.parse().is_ok_and(|bin: usize| bin <= cuts.len())
+/// Replaces `symbols`, which index `names`, by the bins that those number. Returns a note.
+pub(crate) fn take_numbers(
+    cuts: &[f64],
+    names: &TextList,
+    symbols: &mut Symbols,
+) -> Result<String> {
+    let bin_of = |name: &str| {
+        name.parse().ok().filter(|&bin: &u32| bin as usize <= cuts.len()).ok_or_else(|| {
+            error!(
+                Input,
+                "'{}' is not the number of one of the model's bins; to bin measurements, read them with {AS_TOKENS}",
+                escape(name)
+            )
+        })
+    };
+    symbols.remap(&names.iter().map(bin_of).collect::<Result<Vec<_>>>()?);
+    Ok("taken as the numbers of the model's bins".to_owned())
 }
 
 fn values_of(names: &TextList) -> Result<Vec<f64>> {

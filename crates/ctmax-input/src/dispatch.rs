@@ -7,7 +7,7 @@ use crate::collect::Collector;
 use crate::file::{self, Contents, Stream, Text};
 use crate::readers::{binary, characters, fasta, fastq, genbank, paths, spmf, tokens, xes};
 use crate::sample::Sample;
-use crate::{Kind, Options, advice, detect, table};
+use crate::{BIN_NUMBERS_MARK, Kind, Options, advice, detect, table};
 
 pub(crate) fn read(
     contents: Contents<'_>,
@@ -37,6 +37,7 @@ fn read_sheet(stream: Stream<'_>, options: &Options, collector: &mut Collector) 
     }
     options.check_for(Kind::Csv)?;
     collector.set_kind(Kind::Csv)?;
+    collector.set_binned(false)?;
     table::read(Text::new(stream, UTF_8)?, Some(b','), options, collector)
 }
 
@@ -63,6 +64,7 @@ fn read_stream(stream: Stream<'_>, options: &Options, collector: &mut Collector)
 fn read_text(mut text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
     let kind = detect::kind(&text, options)?;
     collector.set_kind(kind)?;
+    collector.set_binned(kind == Kind::Symbols || text.window.starts_with(BIN_NUMBERS_MARK))?;
     if matches!(kind, Kind::Symbols | Kind::Tokens | Kind::Fasta | Kind::Paths) {
         look_over_lines(&mut text, kind, options, collector);
     }

@@ -10,9 +10,9 @@ use crate::{Kind, Options};
 pub const SAMPLE: usize = 1000;
 
 /// The endings of the files that users have.
-const SUFFIXES: [&str; 22] = [
+const SUFFIXES: [&str; 26] = [
     "txt", "csv", "tsv", "xlsx", "xes", "spmf", "fa", "fna", "fasta", "fq", "fastq", "gb", "gbk",
-    "dat", "json", "gz", "xz", "zst", "bz2", "ctm", "zip", "bgz",
+    "dat", "json", "gz", "xz", "zst", "bz2", "ctm", "zip", "bgz", "tar", "tgz", "embl", "xls",
 ];
 
 /// What each string of a list is.

@@ -32,7 +32,7 @@ mod sample;
 mod table;
 mod values;
 
-pub use bins::Bins;
+pub use bins::{BIN_NUMBERS_MARK, Bins};
 pub use collect::{Batch, Batching, Spill};
 use collect::{Collector, Sink};
 use ctmax_host::{Result, bail};
@@ -41,7 +41,7 @@ pub use file::lines::for_each_line;
 pub use file::{Progress, Source};
 pub use kind::Kind;
 pub use log::Columns;
-pub use options::{Archives, ColumnList, DECLARED, Declared, Form, Needs, Options, Value};
+pub use options::{Archives, DECLARED, Declared, Form, Items, Needs, Options, Value};
 pub use readers::frame::{Frame, FrameColumn, FrameTimes};
 pub use table::columns_by_label;
 

@@ -73,9 +73,9 @@ impl Reading {
     }
 
     fn roles(&self, labels: Vec<String>) -> PyResult<Roles> {
-        let Columns { symbols, is_wide, group, context, order, weight, name } =
+        let Columns { symbols, is_wide, group, context, order, weight, name, tested } =
             front_end::columns(&labels, &self.0).map_err(exception)?;
-        Ok(Roles { symbols, is_wide, group, context, order, weight, name })
+        Ok(Roles { symbols, is_wide, group, context, order, weight, name, tested })
     }
 
     fn wants_times(&self) -> bool {
@@ -94,6 +94,7 @@ struct Roles {
     order: Option<usize>,
     weight: Option<usize>,
     name: Option<usize>,
+    tested: Vec<usize>,
 }
 
 /// A table's columns, each as its distinct values and a code for each row. One that has no role
@@ -108,7 +109,8 @@ pub struct Frame {
 
 impl Frame {
     fn borrowed(&self) -> front_end::Frame<'_> {
-        let Roles { symbols, is_wide, group, context, order, weight, name } = self.roles.clone();
+        let Roles { symbols, is_wide, group, context, order, weight, name, tested } =
+            self.roles.clone();
         let columns = self
             .columns
             .iter()
@@ -119,7 +121,7 @@ impl Frame {
             .map(|(name, values)| FrameTimes { name, values: values.as_chunks().0 });
         front_end::Frame {
             columns: columns.collect(),
-            roles: Columns { symbols, is_wide, group, context, order, weight, name },
+            roles: Columns { symbols, is_wide, group, context, order, weight, name, tested },
             times: times.collect(),
         }
     }

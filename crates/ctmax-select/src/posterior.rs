@@ -3,7 +3,7 @@
 //! A model's posterior is a product with one factor for each of its nodes (28): the probability
 //! that the node is a leaf or is split, given that it is in the model. `weighting` has the factors.
 
-use ctmax_host::option::COUNT;
+use ctmax_host::option::{COUNT, OptionName};
 use ctmax_host::{Result, bail};
 use ctmax_model::random::Random;
 use ctmax_model::{Model, Shape};
@@ -31,6 +31,16 @@ impl Selection<'_> {
 
     /// Independent draws from the posterior.
     pub fn sample(&self, count: usize, seed: u64) -> Result<Vec<Model>> {
+        self.sample_advising(count, seed, COUNT)
+    }
+
+    /// The same. If they cannot fit in memory, the user is told to lower `option`.
+    pub fn sample_advising(
+        &self,
+        count: usize,
+        seed: u64,
+        option: OptionName<'_>,
+    ) -> Result<Vec<Model>> {
         check_list_length(count, MAX_MODELS, COUNT)?;
         let mut explorer = Explorer::new(self);
         let mut random = Random::new(seed);
@@ -45,7 +55,7 @@ impl Selection<'_> {
                 Ok(split)
             })?;
             nodes += tree.nodes.len();
-            ensure_list_fits(count, nodes as f64 / drawn as f64, COUNT)?;
+            ensure_list_fits(count, nodes as f64 / drawn as f64, option)?;
             trees.push(tree);
         }
         explorer.into_models(trees)

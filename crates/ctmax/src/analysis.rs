@@ -84,7 +84,8 @@ impl<'a> Analysis<'a> {
             selection.prior(),
             selection.scorer().estimator(),
         );
-        Ok(entropy::new(&draws, class, selection.alphabet()))
+        let code_bits = selection.evidence_bits().0 / selection.symbols().value();
+        Ok(entropy::new(&draws, code_bits, class, selection.alphabet()))
     }
 
     /// The given model's tree with these counts and their scores. Both must have the same symbols.

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use ctmax_host::{Error, Result};
-use ctmax_input::{Archives, Kind};
+use ctmax_input::{Archives, Items, Kind};
 
 /// Splits a list of symbols as the command line does: at commas if it has any, else into characters.
 pub fn symbols(text: &str) -> Vec<String> {
@@ -51,6 +51,8 @@ macro_rules! reading_setters {
         }
     };
     (@ Columns $($field:tt)*) => { setters!($($field)*: String => Into::into,); };
+    (@ Joined $($field:tt)*) => { setters!($($field)*: String => Into::into,); };
+    (@ Conditions $($field:tt)*) => { setters!($($field)*: Vec<String> => Items,); };
     (@ Symbols $($field:tt)*) => { setters!($($field)*: Vec<String>,); };
     (@ YesOrNo $($field:tt)*) => { setters!($($field)*: bool,); };
     (@ Kind $($field:tt)*) => { setters!($($field)*: Kind,); };
@@ -65,6 +67,23 @@ impl ReadOptions {
     }
 
     ctmax_host::with_reading_options!(reading_setters);
+
+    /// Adds a [column](Self::column). A symbol is then the cells together, written `a+b`.
+    ///
+    /// ```
+    /// let log = b"step,stage,desk\npay,start,1\npay,end,1\nask,end,2\n";
+    /// let options = ctmax::ReadOptions::new()
+    ///     .column("step".to_owned())
+    ///     .and_column("desk".to_owned())
+    ///     .r#where(vec!["stage=end".to_owned()]);
+    /// assert_eq!(ctmax::Data::from_bytes(log, &options)?.sequences(), [["pay+1", "ask+2"]]);
+    /// # Ok::<(), ctmax::Error>(())
+    /// ```
+    #[must_use]
+    pub fn and_column(mut self, column: String) -> Self {
+        self.0.column.get_or_insert_default().0.push(column);
+        self
+    }
 
     /// Bins numbers by the cuts that `model` keeps, unless other cut points are given.
     #[must_use]

@@ -143,7 +143,13 @@ impl<'a> Scanner<'a> {
         let measured =
             ctmax_predict::scan::scan(&scoring.apply(&batch, depth)?, &windows, measure)?;
         let labels = labels.map(|labels| labels_by_record(labels, &batch.records));
-        results::extend(&mut self.scan, &measured, &batch.records, labels.as_deref());
+        results::extend(
+            &mut self.scan,
+            &self.windows,
+            &measured,
+            &batch.records,
+            labels.as_deref(),
+        );
         Ok(())
     }
 

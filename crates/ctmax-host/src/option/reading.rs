@@ -19,10 +19,13 @@ macro_rules! with_reading_options {
             PAST past: Symbols { value: "SYMBOLS", default: "its own first symbols, not scored" }
 
             /// A table's column of symbols, by name or by number from 1.
-            COLUMN column: Column { value: "COLUMN", needs: Needs::Table }
+            COLUMN column: Joined { value: "COLUMN", needs: Needs::Table }
 
             /// Make a sequence of each row, along these columns; a list with commas works too.
             COLUMNS columns: Columns { value: "FIRST:LAST", needs: Needs::Table }
+
+            /// Keep only the rows or events with COLUMN=VALUE, or drop those with COLUMN!=VALUE.
+            WHERE r#where: Conditions { value: "COLUMN=VALUE", needs: Needs::Table }
 
             /// Make a sequence of each line or cell, cut at this; an empty one cuts nothing.
             SPLIT split: Mark { value: "SEP", default: "> is detected" }
@@ -33,8 +36,8 @@ macro_rules! with_reading_options {
             /// Sort each sequence's rows by this column of numbers or times.
             ORDER_BY order_by: Column { value: "COLUMN", needs: Needs::Table }
 
-            /// Whether dates such as 01/02/2024 give the day or the month first.
-            DATE_ORDER date_order: Text { value: "dmy|mdy", default: "detected", goes_with: "order_by" }
+            /// Whether dates such as 01/02/2024 give the day, the month or the year first.
+            DATE_ORDER date_order: Text { value: "dmy|mdy|ymd", default: "detected", goes_with: "order_by" }
 
             /// Count each sequence as many times as this column says.
             WEIGHT weight: Column { value: "COLUMN", needs: Needs::Table }

@@ -5,7 +5,7 @@ use ctmax_model::{Alphabet, Sequences, Symbols, escape};
 
 use super::{Batch, Collector, byte_table};
 use crate::values::Numbering;
-use crate::{Kind, Loaded, Summary, advice};
+use crate::{Bins, Kind, Loaded, Summary, advice, bins};
 
 impl Collector<'_, '_> {
     pub fn finish(self) -> Result<Loaded> {
@@ -86,7 +86,12 @@ impl Collector<'_, '_> {
     /// Turns the values into bins, all of which become symbols. Returns the cuts.
     fn apply_bins(&mut self) -> Result<Option<Vec<f64>>> {
         let Some(bins) = &self.options.bins else { return Ok(None) };
-        let (cuts, note) = bins.apply(&self.names.names, &mut self.symbols)?;
+        let (cuts, note) = match bins {
+            Bins::Kept(cuts) if self.holds_bin_numbers == Some(true) => {
+                (cuts.clone(), bins::take_numbers(cuts, &self.names.names, &mut self.symbols)?)
+            }
+            _ => bins.apply(&self.names.names, &mut self.symbols)?,
+        };
         self.names = Numbering::default();
         for bin in 0..=cuts.len() {
             self.names.number(&bin.to_string());
@@ -97,11 +102,16 @@ impl Collector<'_, '_> {
 
     /// Notes something that puts the result in doubt.
     pub fn warn(&mut self, warning: String) {
-        self.summary.warnings.push(warning.clone());
+        if !self.summary.warnings.contains(&warning) {
+            self.summary.warnings.push(warning.clone());
+        }
         self.note(warning);
     }
 
     fn note_gaps(&mut self) {
+        if let Some(count) = self.dropped_rows {
+            self.summary.notes.push(ctmax_host::advice!("dropped rows by {WHERE} ({count})"));
+        }
         self.skipped.sort_unstable();
         for (what, count) in &self.skipped {
             self.summary.notes.push(format!("skipped {what} ({count}), which break a sequence"));

@@ -52,6 +52,10 @@ pub(crate) struct Collector<'a, 'b> {
     skipped: Vec<(&'static str, u64)>,
     /// Whether the input came as separate cases, such as paths. Its whole numbers are then labels.
     pub holds_cases: bool,
+    /// The rows that failed a condition, if there are conditions.
+    pub dropped_rows: Option<u64>,
+    /// Under a model's bins, whether the inputs hold the numbers of bins and not measurements.
+    holds_bin_numbers: Option<bool>,
     summary: Summary,
     growth: Growth,
 }
@@ -90,6 +94,8 @@ impl<'a, 'b> Collector<'a, 'b> {
             repeated: None,
             skipped: Vec::new(),
             holds_cases: options.group.is_some() || options.each_line,
+            dropped_rows: None,
+            holds_bin_numbers: None,
             summary: Summary::default(),
             growth: Growth::default(),
         })
@@ -122,6 +128,19 @@ impl<'a, 'b> Collector<'a, 'b> {
             );
         }
         self.summary.kinds.push(kind);
+        Ok(())
+    }
+
+    /// Says whether the present input is binned already. That matters only under a model's bins.
+    pub fn set_binned(&mut self, is_binned: bool) -> Result<()> {
+        if self.options.has_kept_bins()
+            && *self.holds_bin_numbers.get_or_insert(is_binned) != is_binned
+        {
+            bail!(
+                Input,
+                "some inputs hold measurements and others the numbers of bins; give each sort a run of its own"
+            );
+        }
         Ok(())
     }
 

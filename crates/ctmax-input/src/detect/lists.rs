@@ -27,7 +27,9 @@ pub(super) fn kind(sample: &Sample<'_>, options: &Options) -> Result<Kind> {
     let is_all_digits = tokens.iter().all(|token| token.bytes().all(|byte| byte.is_ascii_digit()));
 
     if options.bins.is_some() {
-        return Ok(Kind::Tokens);
+        // One run of digits is no series of measurements.
+        let are_bin_numbers = options.has_kept_bins() && is_all_digits && tokens.len() == 1;
+        return Ok(if are_bin_numbers { Kind::Symbols } else { Kind::Tokens });
     }
     if tokens.iter().all(|token| is_one_character(token)) {
         return Ok(if is_punctuated { Kind::Tokens } else { Kind::Symbols });

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 
 use ctmax_host::{Error, error};
 use ctmax_model::escape;
+use zip::result::ZipError;
 
 /// Any file may unpack to this many bytes, which take about a second.
 const FREE_BYTES: u64 = 256 << 20;
@@ -12,9 +13,14 @@ const FREE_BYTES: u64 = 256 << 20;
 /// Past those, a packed byte may give this many. One layer of gzip never gives over 1,032.
 const MOST_RATIO: u64 = 2000;
 
-pub(super) fn bad_zip(cause: zip::result::ZipError) -> Error {
-    let cause = escape(&cause.to_string());
-    error!(Input, "cannot unpack it: {cause}; check that the file is whole, or unpack it first")
+pub(super) fn bad_zip(cause: ZipError) -> Error {
+    let remedy = match cause {
+        ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
+            "unpack it first"
+        }
+        _ => "check that the file is whole, or unpack it first",
+    };
+    error!(Input, "cannot unpack it: {}; {remedy}", escape(&cause.to_string()))
 }
 
 pub(super) fn most_unpacked(packed: u64) -> u64 {

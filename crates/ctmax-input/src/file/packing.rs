@@ -8,10 +8,14 @@ pub(super) enum Packing {
     Bzip2,
     Ctmax,
     Zip,
+    Tar,
 }
 
 impl Packing {
     pub fn of(start: &[u8]) -> Option<Self> {
+        /// Where a tar's first header has the mark of POSIX, or that of GNU.
+        const TAR_MARK: usize = 257;
+        let tar_mark = start.get(TAR_MARK..).unwrap_or_default();
         match start {
             [0x1f, 0x8b, 0x08, ..] => Some(Self::Gzip),
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
@@ -25,6 +29,9 @@ impl Packing {
             }
             [0x89, b'C', b'T', b'M', ..] => Some(Self::Ctmax),
             [b'P', b'K', 3, 4, ..] => Some(Self::Zip),
+            _ if tar_mark.starts_with(b"ustar\0") || tar_mark.starts_with(b"ustar  \0") => {
+                Some(Self::Tar)
+            }
             _ => None,
         }
     }
@@ -37,6 +44,7 @@ impl Packing {
             Self::Bzip2 => "bzip2",
             Self::Ctmax => "ctmax",
             Self::Zip => "zip",
+            Self::Tar => "tar",
         }
     }
 }

@@ -81,6 +81,7 @@ pub(super) fn unreadable(cause: io::Error) -> Error {
             io::ErrorKind::NotFound => "check the path",
             io::ErrorKind::IsADirectory => "name the files inside it",
             io::ErrorKind::PermissionDenied => "check its permissions",
+            io::ErrorKind::OutOfMemory | io::ErrorKind::Unsupported => "unpack it first",
             _ => "check that the file is whole",
         };
         Error::io(&cause, format!("cannot read it: {cause}; {remedy}"))

@@ -1,15 +1,16 @@
 //! Packed bytes → what they hold. A packing is known by its first bytes, whatever the file's name.
 
 use std::cell::{Cell, RefCell};
-use std::io::{BufReader, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 
-use ctmax_host::{Result, advice, bail};
+use ctmax_host::{ErrorKind, Result, advice, bail};
 use ctmax_model::escape;
 use zip::ZipArchive;
 
 use super::gzip::GzipMembers;
 use super::limits::{Limited, bad_zip, most_unpacked};
 use super::packing::Packing;
+use super::stream::unreadable;
 use super::zstd::ZstdFrames;
 use super::{Stream, workbook};
 use crate::{Archives, Kind, Options, memory};
@@ -81,6 +82,7 @@ impl Unpacker<'_> {
         let window = affordable(MOST_WINDOW);
         let inner: Box<dyn Read> = match packing {
             Packing::Zip => return self.open_zip(&stream.into_bytes()?, layers, read),
+            Packing::Tar => return self.open_tar(stream, layers, read),
             Packing::Gzip => Box::new(GzipMembers::new(buffered(stream), self.notes)),
             Packing::Zstd => Box::new(ZstdFrames::new(buffered(stream), window)),
             Packing::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(buffered(stream))),
@@ -107,9 +109,9 @@ impl Unpacker<'_> {
     ) -> Result<()> {
         let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(bad_zip)?;
         if archive.index_for_name("xl/workbook.xml").is_some() {
-            workbook::check_parts(&mut archive, most_unpacked(self.packed.get()))?;
-            let sheet = workbook::read_sheet(bytes, self.options.sheet.as_deref())?;
-            self.note(sheet.note);
+            let parts = workbook::check_parts(&mut archive, most_unpacked(self.packed.get()))?;
+            let sheet = workbook::read_sheet(bytes, parts, self.options)?;
+            self.notes.borrow_mut().extend(sheet.notes);
             let stream = Stream::new(Box::new(&sheet.csv[..]), ".csv")?;
             return read(Contents { stream, is_sheet: true, notes: self.notes });
         }
@@ -117,6 +119,52 @@ impl Unpacker<'_> {
         self.note(format!("unpacked '{}' from zip", escape(&name)));
         let entry = archive.by_index(index).map_err(bad_zip)?;
         self.peel(Stream::new(self.limited(Box::new(entry)), &name)?, layers + 1, read)
+    }
+
+    /// A tar has no index, so a second file shows only after the first has been read.
+    fn open_tar(
+        self,
+        stream: Stream<'_>,
+        layers: usize,
+        read: &mut dyn FnMut(Contents<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut archive = tar::Archive::new(stream.into_reader());
+        let mut first: Option<(String, Result<()>)> = None;
+        for entry in archive.entries().map_err(unreadable)? {
+            let entry = match (entry, first.as_ref()) {
+                (Ok(entry), _) => entry,
+                // The reader of the file has met the same fault, and knows more of it.
+                (Err(_), Some((_, Err(_)))) => break,
+                (Err(cause), _) => return Err(unreadable(cause)),
+            };
+            let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+            let kind = entry.header().entry_type();
+            if !(kind.is_file() || kind.is_gnu_sparse()) || is_clutter(&name) {
+                continue;
+            }
+            if let Some((earlier, _)) = first {
+                bail!(
+                    Input,
+                    "it is a tar of several files, among them '{}' and '{}'; {}",
+                    escape(&earlier),
+                    escape(&name),
+                    remedy_for_several()
+                );
+            }
+            self.note(format!("unpacked '{}' from tar", escape(&name)));
+            let outcome = Stream::new(self.limited(Box::new(entry)), &name)
+                .and_then(|stream| self.peel(stream, layers + 1, read));
+            match outcome {
+                Err(error) if error.kind() != ErrorKind::Input => return Err(error),
+                outcome => first = Some((name, outcome)),
+            }
+        }
+        let Some((_, outcome)) = first else {
+            bail!(Input, "it is a tar with no file in it; check the file");
+        };
+        outcome?;
+        // The checksum of an outer packing comes after the tar's padding.
+        io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop).map_err(unreadable)
     }
 
     fn limited<'b>(self, inner: Box<dyn Read + 'b>) -> Box<dyn Read + 'b>
@@ -135,12 +183,25 @@ fn affordable(mut most: u64) -> u64 {
     most
 }
 
-/// The index and name of the one file in an archive. Folders, and what macOS adds, do not count.
+/// Whether an archive's entry is a folder, or what macOS adds.
+fn is_clutter(path: &str) -> bool {
+    let name = path.rsplit('/').next().unwrap_or(path);
+    name.is_empty()
+        || name == ".DS_Store"
+        || name.starts_with("._")
+        || path.starts_with("__MACOSX/")
+}
+
+fn remedy_for_several() -> String {
+    advice!("unpack it and name the files, or model it as it is with {AS_BYTES}")
+}
+
+/// The index and name of the one file in an archive.
 fn only_file(archive: &ZipArchive<Cursor<&[u8]>>) -> Result<(usize, String)> {
     let mut files = Vec::new();
     for (index, name) in archive.file_names().enumerate() {
         let name = name.map_err(bad_zip)?;
-        if !(name.ends_with('/') || name.starts_with("__MACOSX/") || name.ends_with(".DS_Store")) {
+        if !is_clutter(&name) {
             files.push((index, name.into_owned()));
         }
     }
@@ -148,7 +209,7 @@ fn only_file(archive: &ZipArchive<Cursor<&[u8]>>) -> Result<(usize, String)> {
         bail!(Input, "it is a spreadsheet other than .xlsx; save it as .xlsx or CSV");
     }
     if files.len() != 1 {
-        let remedy = advice!("unpack it and name the files, or model it as it is with {AS_BYTES}");
+        let remedy = remedy_for_several();
         bail!(Input, "it is a zip of {} files, and not of one; {remedy}", files.len());
     }
     Ok(files.remove(0))

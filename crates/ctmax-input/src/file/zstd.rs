@@ -2,6 +2,8 @@
 
 use std::io::{self, BufRead, Read};
 
+use ctmax_host::error;
+use ctmax_host::memory::size_text;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
@@ -30,6 +32,14 @@ impl<R: BufRead> ZstdFrames<R> {
                 if io::copy(&mut frame, &mut io::sink())? < length.into() {
                     return Err(io::ErrorKind::UnexpectedEof.into());
                 }
+            }
+            Err(FrameDecoderError::WindowSizeTooBig { requested, max }) => {
+                let [requested, max] = [requested, max].map(|bytes| size_text(bytes as f64));
+                return Err(error!(
+                    Limit,
+                    "its zstd window of {requested} is past the limit of {max}; unpack it first, with `zstd -d --long=31`"
+                )
+                .into());
             }
             Err(cause) => return Err(io::Error::other(cause)),
         }

@@ -1,6 +1,8 @@
 //! A row → the sequence that it belongs to, called its case, with that case's name and weight.
 
-use ctmax_host::{Result, bail, error};
+use std::collections::BTreeMap;
+
+use ctmax_host::{Error, Result, advice, bail, error};
 use ctmax_model::{Weight, escape};
 
 use super::{Columns, Spelling};
@@ -37,6 +39,8 @@ pub(super) struct Cases {
     weight_cells: Numbering,
     /// Each case's place in `weight_cells`.
     weights: Vec<u32>,
+    /// Pairs of those places that a case has both of, as with `1.5` and `1.50`, and that case.
+    respelled: BTreeMap<[u32; 2], usize>,
 }
 
 /// Each case's weight.
@@ -67,6 +71,7 @@ impl Cases {
             weight_column: columns.weight,
             weight_cells: Numbering::default(),
             weights: Vec::new(),
+            respelled: BTreeMap::new(),
         }
     }
 
@@ -161,21 +166,38 @@ impl Cases {
         };
         let earlier = std::mem::replace(&mut self.weights[case], weight);
         if earlier != NO_WEIGHT && earlier != weight {
-            bail!(
-                Input,
-                "the sequence '{}' has the weights {} and {}, and can have only one; make them agree, or say what a sequence is with {GROUP}, {SPLIT} or {COLUMNS}",
-                escape(&self.name(case, collector.input_name())),
-                escape(self.weight_cells.names.get(earlier as usize)),
-                escape(cell)
-            );
+            let pair = [earlier, weight];
+            if !self.agree(pair, DecimalMark::Point) && !self.agree(pair, DecimalMark::Comma) {
+                return Err(self.disagreement(case, pair, collector.input_name()));
+            }
+            self.respelled.entry(pair).or_insert(case);
         }
         Ok(())
+    }
+
+    /// Whether two of the weights' cells are one number.
+    fn agree(&self, pair: [u32; 2], mark: DecimalMark) -> bool {
+        let [one, other] = pair.map(|place| mark.read(self.weight_cells.names.get(place as usize)));
+        one.is_some() && one == other
+    }
+
+    fn disagreement(&self, case: usize, pair: [u32; 2], input: &str) -> Error {
+        let [one, other] = pair.map(|place| escape(self.weight_cells.names.get(place as usize)));
+        error!(
+            Input,
+            "the sequence '{}' has the weights {one} and {other}, and can have only one; make them agree, or say what a sequence is with {GROUP}, {SPLIT} or {COLUMNS}",
+            escape(&self.name(case, input))
+        )
     }
 
     /// The values are read only now, since it takes the whole column to tell what a comma means.
     pub fn weights(&self, input: &str) -> Result<Weights> {
         let cells = &self.weight_cells.names;
         let mark = DecimalMark::of_column(cells.iter())?;
+        let mut respelled = self.respelled.iter();
+        if let Some((&pair, &case)) = respelled.find(|&(&pair, _)| !self.agree(pair, mark)) {
+            return Err(self.disagreement(case, pair, input));
+        }
         let weight_of = |case: usize| {
             if self.weights[case] == NO_WEIGHT {
                 bail!(Input, "it has no weight; fill in its {WEIGHT} cell, with 0 to leave it out");
@@ -194,6 +216,16 @@ impl Cases {
         let weights = (0..self.weights.len())
             .map(|case| weight_of(case).map_err(|error| error.within(place(case))));
         weights.collect::<Result<_>>().map(Weights)
+    }
+
+    /// `NA` may be a case's name, or stand for none.
+    pub fn note_missing_groups(&self, collector: &mut Collector) {
+        let Rule::Group(_, groups) = &self.rule else { return };
+        for name in groups.names.iter().filter(|name| self.spelling.is_missing(name)) {
+            collector.note(advice!(
+                "the rows whose {GROUP} cell is '{name}' form one sequence; if they have no case, drop them with {WHERE}"
+            ));
+        }
     }
 
     /// The name that a column or a trace gives.

@@ -4,6 +4,8 @@
 //! file, so all are held until the end, as a few numbers each.
 
 mod cases;
+mod doubts;
+mod filter;
 mod order;
 mod symbols;
 mod watch;
@@ -11,6 +13,7 @@ mod watch;
 use cases::Cases;
 use ctmax_host::{Result, bail};
 use ctmax_model::escape;
+use filter::Filter;
 use order::Order;
 use symbols::{GAP, RowSymbols};
 use watch::Watch;
@@ -23,7 +26,7 @@ use crate::{Options, advice};
 /// Which column does what, by its index.
 #[derive(Clone, Debug, Default)]
 pub struct Columns {
-    /// Where the symbols are. Unless the table is wide, that is one column.
+    /// Where the symbols are. Unless the table is wide, their cells make one symbol together.
     pub symbols: Vec<usize>,
     /// Whether each row holds a sequence along `symbols`.
     pub is_wide: bool,
@@ -37,12 +40,19 @@ pub struct Columns {
     pub weight: Option<usize>,
     /// Names the row's sequence, or its position.
     pub name: Option<usize>,
+    /// The column of each condition on rows, in the conditions' order.
+    pub tested: Vec<usize>,
 }
 
 impl Columns {
     pub(crate) fn used(&self) -> impl Iterator<Item = usize> {
         let others = [self.group, self.context, self.order, self.weight, self.name];
-        self.symbols.iter().copied().chain(others.into_iter().flatten())
+        self.symbols.iter().chain(&self.tested).copied().chain(others.into_iter().flatten())
+    }
+
+    /// Whether a symbol is made of several cells.
+    pub(crate) fn are_joined(&self) -> bool {
+        !self.is_wide && self.symbols.len() > 1
     }
 }
 
@@ -103,6 +113,7 @@ pub(crate) fn note_split(
 pub(crate) struct Log<'a> {
     columns: Columns,
     spelling: Spelling,
+    filter: Filter,
     cases: Cases,
     symbols: RowSymbols<'a>,
     /// Each row's case.
@@ -126,12 +137,13 @@ impl<'a> Log<'a> {
     ) -> Self {
         let row_is_sequence = columns.is_wide || split.is_some();
         Self {
+            filter: Filter::new(&columns.tested, spelling, options),
             cases: Cases::new(&columns, row_is_sequence, spelling),
             symbols: RowSymbols::new(columns.is_wide, split, spelling),
             row_cases: Vec::new(),
             contexts: Vec::new(),
             labels: TextList::default(),
-            order: Order::new(options.day_first()),
+            order: Order::new(options.stated_date_order()),
             watches: Vec::new(),
             growth: Growth::default(),
             columns,
@@ -168,13 +180,17 @@ impl<'a> Log<'a> {
         self.cases.prefetch(cell);
     }
 
+    /// Returns whether the row was kept.
     #[inline]
     pub fn add_row<'c>(
         &mut self,
         cell: impl Fn(usize) -> &'c str,
         line: u64,
         collector: &mut Collector,
-    ) -> Result<()> {
+    ) -> Result<bool> {
+        if !self.filter.keeps(&cell) {
+            return Ok(false);
+        }
         if self.row_cases.len() == u32::MAX as usize {
             bail!(
                 Limit,
@@ -197,7 +213,8 @@ impl<'a> Log<'a> {
                 watch.see(case, cell(column));
             }
         }
-        self.growth.check(self.bytes() + collector.bytes())
+        self.growth.check(self.bytes() + collector.bytes())?;
+        Ok(true)
     }
 
     /// Returns false if the row's context is missing, which makes its symbols so.
@@ -210,11 +227,7 @@ impl<'a> Log<'a> {
         let Some(value) = self.columns.context.map(cell) else { return true };
         // A context with no symbol is not among the contexts.
         let is_used = !self.spelling.is_missing(value)
-            && self
-                .columns
-                .symbols
-                .iter()
-                .any(|&column| !self.symbols.is_missing(cell(column), collector));
+            && self.symbols.are_in_row(&self.columns.symbols, cell, collector);
         self.contexts.push(if is_used {
             collector.context(&self.spelling.plain(value))
         } else {
@@ -236,7 +249,9 @@ impl<'a> Log<'a> {
 
     /// Gives the collector every sequence, in the order of their first rows.
     pub fn finish(mut self, collector: &mut Collector) -> Result<()> {
+        self.filter.report(collector);
         self.symbols.note_padding(collector);
+        self.cases.note_missing_groups(collector);
         if let Some(note) =
             watch::note_on(std::mem::take(&mut self.watches), self.cases.is_one_run())
         {
@@ -251,7 +266,9 @@ impl<'a> Log<'a> {
                     "each row is a whole sequence, so {ORDER_BY} has nothing to sort; add {GROUP}, or drop it"
                 );
             }
-            self.order.sort(&mut rows)?;
+            if let Some(assumption) = self.order.sort(&mut rows)? {
+                collector.warn(assumption);
+            }
         }
         for (case, rows) in rows.cases().enumerate().filter(|(_, rows)| !rows.is_empty()) {
             ctmax_host::interrupt::check_at(case)?;
@@ -286,6 +303,7 @@ impl<'a> Log<'a> {
 const ROWS_BETWEEN_PAUSES: usize = 1024;
 
 /// The numbers of all rows, case after case.
+#[derive(Clone, PartialEq)]
 struct RowsByCase {
     rows: Vec<u32>,
     /// Where each case's rows end.

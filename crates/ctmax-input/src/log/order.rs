@@ -3,41 +3,31 @@
 //! Cells are checked as they come, and given values only at the end. It takes the whole column to
 //! tell whether `1,234` has decimals, or which month `01/02/2024` is in.
 
-use ctmax_host::{Result, bail, error, interrupt};
+use ctmax_host::option::DATE_ORDER;
+use ctmax_host::{Error, Result, advice, bail, error, interrupt};
 use ctmax_model::escape;
 
 use super::RowsByCase;
-use crate::values::{DecimalMark, Form, TextList, Time, is_missing_cell};
+use super::doubts::Doubts;
+use crate::values::{DateOrder, DecimalMark, Doubt, Form, TextList, Time, is_missing_cell};
 
 /// A value in two parts, since a double alone would make distinct nanoseconds tie.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Key {
     rough: f64,
-    rest: i64,
+    rest: f64,
 }
 
 pub(super) struct Order {
     cells: TextList,
     /// The form of the first cell, or `None` if it is a number.
     form: Option<Form>,
-    stated_day_first: Option<bool>,
-    /// A row that is a date only with the day first, and one that is only with the month first.
-    needs_day_first: Option<usize>,
-    needs_month_first: Option<usize>,
-    /// A row that is a different date each way.
-    doubtful: Option<usize>,
+    doubts: Doubts,
 }
 
 impl Order {
-    pub fn new(stated_day_first: Option<bool>) -> Self {
-        Self {
-            cells: TextList::default(),
-            form: None,
-            stated_day_first,
-            needs_day_first: None,
-            needs_month_first: None,
-            doubtful: None,
-        }
+    pub fn new(stated: Option<DateOrder>) -> Self {
+        Self { cells: TextList::default(), form: None, doubts: Doubts::new(stated) }
     }
 
     pub fn push(&mut self, cell: &str) -> Result<()> {
@@ -64,65 +54,80 @@ impl Order {
                 self.shown(row)
             );
         }
-        time.map_or(Ok(()), |time| self.learn_date_order(time, row))
+        time.map_or(Ok(()), |time| self.doubts.see(&time, &self.cells))
     }
 
     fn shown(&self, row: usize) -> String {
         escape(self.cells.get(row))
     }
 
-    fn learn_date_order(&mut self, time: Time, row: usize) -> Result<()> {
-        match (time.day_first, time.month_first) {
-            (Some(_), None) => self.needs_day_first = self.needs_day_first.or(Some(row)),
-            (None, Some(_)) => self.needs_month_first = self.needs_month_first.or(Some(row)),
-            (one, other) if one != other => self.doubtful = self.doubtful.or(Some(row)),
-            _ => {}
+    /// Sorts, and returns a warning if that took an assumption. A doubt on how the cells are meant
+    /// matters only if it changes the order.
+    pub fn sort(&self, rows: &mut RowsByCase) -> Result<Option<String>> {
+        if self.form.is_none() {
+            sort_by(&self.number_keys()?, rows)?;
+            return Ok(None);
         }
-        match (self.needs_day_first, self.needs_month_first, self.stated_day_first) {
-            (Some(day), Some(month), _) => bail!(
-                Input,
-                "'{}' gives the day first and '{}' the month; write all dates alike",
-                self.shown(day),
-                self.shown(month)
-            ),
-            (Some(row), _, Some(false)) | (_, Some(row), Some(true)) => {
-                bail!(
-                    Input,
-                    "'{}' is no date in the order that {DATE_ORDER} states; correct one or the other",
+        let orders = self.doubts.possible_orders();
+        let clock = self.doubts.doubtful_clock();
+        let date = self.doubts.doubtful_date.filter(|_| orders.len() > 1);
+        let unsorted = (clock.is_some() || date.is_some()).then(|| rows.clone());
+        sort_by(&self.time_keys(orders[0], |_, seconds| seconds), rows)?;
+        let Some(unsorted) = unsorted else { return Ok(None) };
+        let sorts_otherwise = |keys: Vec<Key>| {
+            let mut other_way = unsorted.clone();
+            sort_by(&keys, &mut other_way).map(|()| other_way != *rows)
+        };
+        if let Some((row, doubt)) = clock
+            && sorts_otherwise(self.time_keys(orders[0], Time::otherwise))?
+        {
+            return Err(self.unclear_clock(row, doubt));
+        }
+        let Some(row) = date else { return Ok(None) };
+        for &rival in &orders[1..] {
+            if !sorts_otherwise(self.time_keys(rival, |_, seconds| seconds))? {
+                continue;
+            } else if rival != DateOrder::YearFirst || !self.doubts.year_seems_last() {
+                return Err(self.unclear_date(row, &orders));
+            }
+            return Ok(self.doubts.months_are_numbers().then(|| {
+                advice!(
+                    "dates such as '{}' are taken to end with their year, unless {DATE_ORDER} says otherwise",
                     self.shown(row)
                 )
-            }
-            _ => Ok(()),
+            }));
         }
+        Ok(None)
     }
 
-    /// Whether days come first, if anything says.
-    fn day_first(&self) -> Option<bool> {
-        let shown = self.needs_day_first.map(|_| true).or(self.needs_month_first.map(|_| false));
-        self.stated_day_first.or(shown)
+    fn unclear_date(&self, row: usize, orders: &[DateOrder]) -> Error {
+        let parts = Vec::from_iter(orders.iter().map(|order| order.first_part()));
+        let choices = orders.iter().map(|order| DATE_ORDER.set_to(order.name()).to_string());
+        error!(
+            Input,
+            "dates such as '{}' could give the {} first, and the order depends on it; say which with {}",
+            self.shown(row),
+            parts.join(" or the "),
+            Vec::from_iter(choices).join(" or ")
+        )
     }
 
-    pub fn sort(&self, rows: &mut RowsByCase) -> Result<()> {
-        if self.form.is_none() {
-            return sort_by(&self.number_keys()?, rows);
-        }
-        let (None, Some(doubtful)) = (self.day_first(), self.doubtful) else {
-            return sort_by(&self.time_keys(self.day_first() != Some(false)), rows);
+    fn unclear_clock(&self, row: usize, doubt: Doubt) -> Error {
+        let (meanings, remedy) = match doubt {
+            Doubt::Minutes => (
+                "hours and minutes, or minutes and seconds",
+                "write every time with all three, as 0:05:00",
+            ),
+            Doubt::Span { .. } => (
+                "a span of time, or a time with an offset from UTC",
+                "keep only a span's start, or write the seconds before an offset",
+            ),
         };
-        // The doubt matters only if it changes the order.
-        let mut other_way = RowsByCase { rows: rows.rows.clone(), ends: rows.ends.clone() };
-        sort_by(&self.time_keys(true), rows)?;
-        sort_by(&self.time_keys(false), &mut other_way)?;
-        if rows.rows != other_way.rows {
-            bail!(
-                Input,
-                "dates such as '{}' could give the day or the month first, and the order depends on it; say which with {} or {}",
-                self.shown(doubtful),
-                DATE_ORDER.set_to("dmy"),
-                DATE_ORDER.set_to("mdy")
-            );
-        }
-        Ok(())
+        error!(
+            Input,
+            "'{}' could be {meanings}, and the order depends on it; for {ORDER_BY}, {remedy}",
+            self.shown(row)
+        )
     }
 
     fn number_keys(&self) -> Result<Vec<Key>> {
@@ -130,7 +135,7 @@ impl Order {
         let key = |cell: &str| {
             if let Ok(whole) = cell.parse::<i64>() {
                 let rough = whole as f64;
-                return Ok(Key { rough, rest: (i128::from(whole) - rough as i128) as i64 });
+                return Ok(Key { rough, rest: (i128::from(whole) - rough as i128) as f64 });
             }
             let rough = mark.read(cell).ok_or_else(|| {
                 error!(
@@ -139,16 +144,17 @@ impl Order {
                     escape(cell)
                 )
             })?;
-            Ok(Key { rough, rest: 0 })
+            Ok(Key { rough, rest: lost_in_rounding(cell, rough, mark).unwrap_or(0.0) })
         };
         self.cells.iter().map(key).collect()
     }
 
-    fn time_keys(&self, day_first: bool) -> Vec<Key> {
+    /// `meaning` may change the seconds that a time has under `order`.
+    fn time_keys(&self, order: DateOrder, meaning: impl Fn(&Time, i64) -> i64) -> Vec<Key> {
         let key = |cell| {
             let time = Time::parse(cell)?;
-            let seconds = if day_first { time.day_first } else { time.month_first }?;
-            Some(Key { rough: seconds as f64, rest: time.fraction })
+            let seconds = meaning(&time, time.reading(order)?);
+            Some(Key { rough: seconds as f64, rest: time.fraction as f64 })
         };
         self.cells.iter().map(|cell| key(cell).expect("each cell was checked as it came")).collect()
     }
@@ -158,6 +164,22 @@ impl Order {
     pub fn bytes(&self) -> usize {
         self.cells.bytes() + size_of::<Key>() * self.cells.len()
     }
+}
+
+/// How far a plain decimal lies above its `rough` value. Seconds since 1970 with nine decimals have
+/// more digits than a double.
+fn lost_in_rounding(cell: &str, rough: f64, mark: DecimalMark) -> Option<f64> {
+    let point = if mark == DecimalMark::Point { '.' } else { ',' };
+    let (whole, fraction) = cell.split_at(cell.find(point).unwrap_or(cell.len()));
+    if cell.contains(['e', 'E']) || rough.abs() < 1.0 {
+        return None;
+    }
+    let digits = fraction.get(1..).unwrap_or("");
+    let fraction = digits.bytes().rev().try_fold(0.0, |lower: f64, digit| {
+        digit.is_ascii_digit().then(|| (lower + f64::from(digit - b'0')) / 10.0)
+    })?;
+    let wholes = whole.parse::<i128>().ok()?.checked_sub(rough as i128)?;
+    Some(wholes as f64 + (fraction.copysign(rough) - rough.fract()))
 }
 
 fn sort_by(keys: &[Key], all: &mut RowsByCase) -> Result<()> {

@@ -1,4 +1,4 @@
-//! A row's cells → its symbols: one, or a path's, or those along a wide row.
+//! A row's cells → its symbols: one from one cell or several, or a path's, or those along a wide row.
 
 use ctmax_host::Result;
 
@@ -19,16 +19,42 @@ pub(super) struct RowSymbols<'a> {
     ends: Vec<usize>,
     /// The cells such as `NA` that padded wide rows.
     padding: u64,
+    /// Room for a symbol of several cells.
+    joined: String,
 }
 
 impl<'a> RowSymbols<'a> {
     pub fn new(is_wide: bool, split: Option<&'a str>, spelling: Spelling) -> Self {
-        Self { is_wide, split, spelling, symbols: Vec::new(), ends: Vec::new(), padding: 0 }
+        Self {
+            is_wide,
+            split,
+            spelling,
+            symbols: Vec::new(),
+            ends: Vec::new(),
+            padding: 0,
+            joined: String::new(),
+        }
     }
 
     #[inline]
-    pub fn is_missing(&self, cell: &str, collector: &Collector) -> bool {
+    fn is_missing(&self, cell: &str, collector: &Collector) -> bool {
         self.spelling.is_missing(cell) && !collector.is_stated(cell)
+    }
+
+    /// Whether a row has any symbol.
+    #[inline]
+    pub fn are_in_row<'c>(
+        &self,
+        columns: &[usize],
+        cell: &impl Fn(usize) -> &'c str,
+        collector: &Collector,
+    ) -> bool {
+        let is_there = |&column: &usize| !self.is_missing(cell(column), collector);
+        if self.is_wide || columns.len() == 1 {
+            columns.iter().any(is_there)
+        } else {
+            !columns.iter().any(|&column| self.spelling.is_missing(cell(column)))
+        }
     }
 
     /// Unless the row `is_usable`, each of its positions is a gap.
@@ -46,6 +72,8 @@ impl<'a> RowSymbols<'a> {
             }
         } else if let Some(separator) = self.split {
             self.add_path(cell(columns[0]), separator, is_usable, collector)?;
+        } else if columns.len() > 1 {
+            return self.add_joined(columns, cell, is_usable, collector);
         } else {
             return self.add_cell(cell(columns[0]), is_usable, collector);
         }
@@ -79,6 +107,29 @@ impl<'a> RowSymbols<'a> {
             Spelling::Exact => collector.symbol(cell)?,
         };
         self.symbols.push(symbol);
+        Ok(())
+    }
+
+    /// A symbol is missing if any of its cells is.
+    fn add_joined<'c>(
+        &mut self,
+        columns: &[usize],
+        cell: &impl Fn(usize) -> &'c str,
+        is_usable: bool,
+        collector: &mut Collector,
+    ) -> Result<()> {
+        if !is_usable || !self.are_in_row(columns, cell, collector) {
+            self.symbols.push(GAP);
+            return Ok(());
+        }
+        self.joined.clear();
+        for &column in columns {
+            if !self.joined.is_empty() {
+                self.joined.push('+');
+            }
+            self.joined += &self.spelling.plain(cell(column));
+        }
+        self.symbols.push(collector.symbol(&self.joined)?);
         Ok(())
     }
 

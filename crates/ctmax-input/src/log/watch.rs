@@ -5,7 +5,7 @@ use ctmax_model::escape;
 
 use crate::values::{Time, number};
 
-/// Dates are followed both with the day first and with the month first.
+/// Dates are followed both with the day first, and with the month or else the year first.
 const READINGS: usize = 2;
 
 /// Values wait until there are this many, so that their cases' entries have time to load.
@@ -90,7 +90,8 @@ fn readings_of(cell: &str) -> Option<[f64; READINGS]> {
     const FRACTION: f64 = 1e-18;
     let Some(time) = Time::parse(cell) else { return number(cell).map(|value| [value; READINGS]) };
     let value = |seconds: i64| seconds as f64 + time.fraction as f64 * FRACTION;
-    Some([time.day_first, time.month_first].map(|seconds| seconds.map_or(f64::NAN, value)))
+    let [day_first, month_first, year_first] = time.readings;
+    Some([day_first, month_first.or(year_first)].map(|seconds| seconds.map_or(f64::NAN, value)))
 }
 
 /// Rows that follow one column are in order, though another runs backwards, as the ends of tasks do.

@@ -5,7 +5,8 @@ use ctmax_host::{Result, bail};
 use ctmax_model::escape;
 
 use super::{Needs, Options};
-use crate::Kind;
+use crate::values::DateOrder;
+use crate::{Bins, Kind};
 
 impl Options {
     /// The column that gives each symbol a label of another sort, and the option that names it.
@@ -54,7 +55,8 @@ impl Options {
     /// Whether labels may be split where the user did not ask for it.
     pub(crate) fn may_detect_split(&self) -> bool {
         let states_arrow = self.alphabet.iter().flatten().any(|name| name.contains(['>', '→']));
-        self.split.is_none() && self.bins.is_none() && !states_arrow
+        let is_joined = self.symbol_columns().len() > 1;
+        self.split.is_none() && self.bins.is_none() && !states_arrow && !is_joined
     }
 
     /// The stated separator of cells.
@@ -71,18 +73,28 @@ impl Options {
         }
     }
 
-    /// Whether dates give the day before the month, if that is stated.
-    pub(crate) fn day_first(&self) -> Option<bool> {
-        self.date_order.as_deref().map(|order| order == "dmy")
+    /// The stated order of a date's parts.
+    pub(crate) fn stated_date_order(&self) -> Option<DateOrder> {
+        DateOrder::ALL.into_iter().find(|order| Some(order.name()) == self.date_order.as_deref())
+    }
+
+    /// Whether the bins are a model's, and not asked for by the user.
+    pub(crate) fn has_kept_bins(&self) -> bool {
+        matches!(self.bins, Some(Bins::Kept(_)))
     }
 
     /// Refuses options that contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
         self.separator_byte()?;
-        if let Some(order) =
-            self.date_order.as_deref().filter(|order| !["dmy", "mdy"].contains(order))
-        {
-            bail!(Usage, "{DATE_ORDER} is '{}'; give dmy or mdy", escape(order));
+        self.check_conditions()?;
+        if let (Some(order), None) = (&self.date_order, self.stated_date_order()) {
+            bail!(Usage, "{DATE_ORDER} is '{}'; give dmy, mdy or ymd", escape(order));
+        }
+        if self.symbol_columns().len() > 1 && (self.split_at().is_some() || self.bins.is_some()) {
+            bail!(
+                Usage,
+                "a symbol of several columns can be neither split nor binned; give one {COLUMN}, or drop {SPLIT} and {BINS}"
+            );
         }
         if self.columns.is_some() && self.column.is_some() {
             bail!(Usage, "{COLUMN} and {COLUMNS} both say where the symbols are; drop one");
@@ -103,12 +115,13 @@ impl Options {
         let column_option = self.single_columns().next().map(|(option, _)| option);
         let has_lines = matches!(kind, Symbols | Text | Tokens | Paths | Spmf);
         let has_labels = matches!(kind, Tokens | Csv | Paths | Spmf | Xes);
+        let holds_bin_numbers = kind == Symbols && self.has_kept_bins();
         let given_and_allowed = [
             (column_option, kind.has_columns()),
             (self.table_option(), kind == Csv),
             (self.split_at().map(|_| option::SPLIT), matches!(kind, Paths | Csv)),
             (self.each_line.then_some(option::EACH_LINE), has_lines),
-            (self.bins.as_ref().map(|_| option::BINS), has_labels),
+            (self.bins.as_ref().map(|_| option::BINS), has_labels || holds_bin_numbers),
             (self.encoding.as_ref().map(|_| option::ENCODING), !kind.is_binary()),
         ];
         for (given, is_allowed) in given_and_allowed {

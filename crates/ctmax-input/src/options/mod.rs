@@ -1,6 +1,7 @@
 //! What a user may say about their input. `ctmax_host::option` declares each option, once.
 
 mod checks;
+mod conditions;
 mod value;
 
 use std::io::Read;
@@ -9,7 +10,7 @@ use ctmax_host::option::{self, OptionName};
 use ctmax_host::{Result, bail};
 use ctmax_model::escape;
 use value::Field;
-pub use value::{ColumnList, Value};
+pub use value::{Items, Value};
 
 use crate::{Bins, Kind};
 
@@ -24,6 +25,10 @@ pub enum Form {
     Column,
     /// Several, and ranges of them.
     Columns,
+    /// One column, or several whose cells make one symbol together.
+    Joined,
+    /// Any number of conditions on rows, each as `COLUMN=VALUE` or `COLUMN!=VALUE`.
+    Conditions,
     /// A list of symbols. As text, it divides at commas, or else into characters.
     Symbols,
     /// Either, with detection as the default.
@@ -90,7 +95,9 @@ pub struct Archives {
 }
 
 macro_rules! field_type {
-    (Columns) => { Option<ColumnList> };
+    (Columns) => { Option<Items> };
+    (Joined) => { Option<Items> };
+    (Conditions) => { Option<Items> };
     (Symbols) => { Option<Vec<String>> };
     (YesOrNo) => { Option<bool> };
     (Switch) => { bool };
@@ -128,7 +135,7 @@ macro_rules! declare {
             /// Sets the option with this name.
             pub fn set(&mut self, name: &str, value: Value) -> Result<()> {
                 match name {
-                    $(stringify!($name) => self.$name = Field::of(value, option::$constant)?,)*
+                    $(_ if name == option::$constant.name() => self.$name = Field::of(value, option::$constant)?,)*
                     _ => bail!(Usage, "there is no reading option '{}'; drop it", escape(name)),
                 }
                 Ok(())
@@ -153,10 +160,18 @@ impl Options {
             .map(|(option, _)| option)
     }
 
-    /// The given options that each name one column, with their values.
+    /// Each column that is named by itself, with the option that names it.
     pub(crate) fn single_columns(&self) -> impl Iterator<Item = (OptionName<'static>, &str)> {
-        let columns =
+        let lone =
             DECLARED.iter().zip(self.fields()).filter(|(option, _)| option.form == Form::Column);
-        columns.filter_map(|(option, field)| Some((option.name, field.text()?)))
+        let lone = lone.filter_map(|(option, field)| Some((option.name, field.text()?)));
+        let of_symbols = self.symbol_columns().iter().map(|name| (option::COLUMN, name.as_str()));
+        let tested = self.conditions().map(|condition| (option::WHERE, condition.column));
+        of_symbols.chain(lone).chain(tested)
+    }
+
+    /// The columns whose cells make a symbol together.
+    pub(crate) fn symbol_columns(&self) -> &[String] {
+        self.column.as_ref().map_or(&[], |columns| &columns.0)
     }
 }

@@ -17,13 +17,19 @@ pub enum Value {
     Switch(bool),
 }
 
-/// Columns, each item of which may be a range `FIRST:LAST` or a list with commas.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ColumnList(pub(crate) Vec<String>);
+/// The values of an option that takes one or several.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Items(pub Vec<String>);
 
-impl From<String> for ColumnList {
+impl From<String> for Items {
     fn from(text: String) -> Self {
         Self(vec![text])
+    }
+}
+
+impl From<&str> for Items {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
     }
 }
 
@@ -110,7 +116,7 @@ macro_rules! optional_fields {
 optional_fields! {
     bool => bool::of,
     Vec<String> => |value, option| value.into_list(option, split_symbols),
-    ColumnList => |value, option| value.into_list(option, |text| vec![text.to_owned()]).map(ColumnList),
+    Items => |value, option| value.into_list(option, |text| vec![text.to_owned()]).map(Items),
     Kind => |value, option| value.into_text(option)?.parse(),
     Bins => |value, option| match value {
         // The last comma makes one whole number a cut, and not a number of quantiles.

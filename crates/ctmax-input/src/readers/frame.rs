@@ -70,7 +70,9 @@ pub(crate) fn read(frame: &Frame<'_>, options: &Options, collector: &mut Collect
         interrupt::check_at(row)?;
         let number = row as u64 + 1;
         let added = log.add_row(|column| columns[column].cell(row), number, collector);
-        added.map_err(|error| error.within(format_args!("row {number}")))?;
+        if !added.map_err(|error| error.within(format_args!("row {number}")))? {
+            continue;
+        }
         for (watched, column) in times.iter().enumerate() {
             log.see_time(watched, f64::from_ne_bytes(column.values[row]));
         }

@@ -1,4 +1,6 @@
 //! GenBank's flat files → a sequence for each record, without the annotations.
+//!
+//! Those of EMBL and UniProt differ only in their keywords: `ID` for `LOCUS`, and `SQ` for `ORIGIN`.
 
 use ctmax_host::{Result, bail};
 use ctmax_model::{Weight, escape};
@@ -17,9 +19,16 @@ const BANNER_LINES: usize = 20;
 pub(crate) fn recognizes(text: &Text<'_>, sample: &Sample<'_>) -> bool {
     let starts = |line: &str, keyword: &str| line.split_whitespace().next() == Some(keyword);
     let has_field = |keyword| sample.lines.iter().any(|line| starts(line, keyword));
-    sample.lines.iter().take(BANNER_LINES).any(|line| starts(line, "LOCUS"))
+    let top = || sample.lines.iter().take(BANNER_LINES);
+    let is_genbank = top().any(|line| starts(line, "LOCUS"))
         && (text.is_named(&SUFFIXES)
-            || ["DEFINITION", "FEATURES", "ORIGIN"].into_iter().any(has_field))
+            || ["DEFINITION", "FEATURES", "ORIGIN"].into_iter().any(has_field));
+    let is_embl = top().any(|line| {
+        starts(line, "ID")
+            && line.contains(';')
+            && (line.ends_with(" BP.") || line.ends_with(" AA."))
+    });
+    is_genbank || is_embl
 }
 
 /// What is known of the record that is being read.
@@ -46,7 +55,7 @@ impl Parser {
     fn take(&mut self, line: &str, collector: &mut Collector) -> Result<()> {
         // Keywords start their lines, and the same words further in are part of a description.
         let (keyword, value) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        if keyword == "LOCUS" {
+        if matches!(keyword, "LOCUS" | "ID") {
             self.check_closed()?;
             self.record = Some(Record::from_locus(value));
             return Ok(());
@@ -62,7 +71,7 @@ impl Parser {
                 .count();
             self.residues.push_all(line, collector)?;
             collector.pause()?;
-        } else if keyword == "ORIGIN" {
+        } else if matches!(keyword, "ORIGIN" | "SQ") {
             if record.molecule != self.residues.molecule {
                 self.residues = Residues::new(record.molecule);
             }
@@ -94,13 +103,18 @@ impl Parser {
 }
 
 impl Record {
-    /// Reads `NAME 40 bp DNA linear`.
+    /// Reads `NAME 40 bp DNA linear`, or `NAME; SV 1; linear; DNA; STD; UNC; 40 BP.`.
     fn from_locus(fields: &str) -> Self {
-        let words = Vec::from_iter(fields.split_whitespace());
-        let unit = words.iter().rposition(|word| matches!(*word, "bp" | "aa"));
-        let is_protein = unit.is_some_and(|unit| words[unit] == "aa");
+        let words =
+            Vec::from_iter(fields.split_whitespace().map(|word| word.trim_end_matches(';')));
+        let unit = words.iter().rposition(|word| matches!(*word, "bp" | "aa" | "BP." | "AA."));
+        let is_protein = unit.is_some_and(|unit| matches!(words[unit], "aa" | "AA."));
+        let name = match words[..] {
+            [accession, "SV", version, ..] => format!("{accession}.{version}"),
+            _ => words.first().copied().unwrap_or("unnamed").to_owned(),
+        };
         Self {
-            name: words.first().copied().unwrap_or("unnamed").to_owned(),
+            name,
             molecule: if is_protein { Molecule::Protein } else { Molecule::Nucleic },
             stated_length: unit.and_then(|unit| words[..unit].last()?.parse().ok()),
             letters: None,
@@ -112,11 +126,11 @@ impl Record {
         match (self.letters, self.stated_length) {
             (None, _) => bail!(
                 Input,
-                "the GenBank record '{name}' has no ORIGIN, and so no sequence; download it with its sequence, or as FASTA"
+                "the GenBank record '{name}' has no ORIGIN or SQ, and so no sequence; download it with its sequence, or as FASTA"
             ),
             (Some(letters), Some(stated)) if letters != stated => {
                 collector.note(format!(
-                    "'{name}' has {letters} letters, though its LOCUS line says {stated}"
+                    "'{name}' has {letters} letters, though its first line says {stated}"
                 ));
             }
             _ => {}

@@ -1,6 +1,6 @@
 //! SPMF's sequence database → a sequence for each line.
 //!
-//! Items are whole numbers. `-1` ends an itemset, and `-2` the sequence: `1 -1 2 -1 -2`.
+//! Items are whole numbers or words. `-1` ends an itemset, and `-2` the sequence: `1 -1 2 -1 -2`.
 
 use std::collections::HashMap;
 
@@ -11,7 +11,7 @@ use crate::Options;
 use crate::collect::Collector;
 use crate::file::{Text, check_decoded};
 use crate::sample::Sample;
-use crate::values::trimmed;
+use crate::values::{number, trimmed};
 
 const END_OF_ITEMSET: &str = "-1";
 const END_OF_SEQUENCE: &str = "-2";
@@ -34,21 +34,38 @@ pub(crate) fn recognizes(text: &Text<'_>, sample: &Sample<'_>, options: &Options
         // The last may be cut short, which the reader reports.
         [earlier @ .., _] => earlier,
     };
-    let has_itemsets = whole_lines.iter().any(|line| line.contains(END_OF_ITEMSET));
+    let has_itemsets =
+        whole_lines.iter().any(|line| line.split_whitespace().any(|token| token == END_OF_ITEMSET));
     has_itemsets && whole_lines.iter().all(|line| is_sequence(line))
 }
 
 fn is_sequence(line: &str) -> bool {
-    let Some(itemsets) = line.strip_suffix(END_OF_SEQUENCE) else { return false };
-    let is_itemset = |items: &str| {
-        !items.trim().is_empty()
-            && items.split_whitespace().all(|item| is_item(item) || is_time(item))
-    };
-    itemsets.trim_end().split_terminator(END_OF_ITEMSET).all(is_itemset)
+    let tokens = Vec::from_iter(without_utility(line).split_whitespace());
+    let Some(itemsets) = tokens.strip_suffix(&[END_OF_SEQUENCE]) else { return false };
+    let itemsets = itemsets.strip_suffix(&[END_OF_ITEMSET]).unwrap_or(itemsets);
+    let is_itemset = |items: &[&str]| !items.is_empty() && items.iter().all(|item| is_item(item));
+    itemsets.is_empty() || itemsets.split(|token| *token == END_OF_ITEMSET).all(is_itemset)
 }
 
+/// A signed or fractional number belongs to a series, in which −1 and −2 are values.
 fn is_item(token: &str) -> bool {
-    token.bytes().all(|byte| byte.is_ascii_digit())
+    token.bytes().all(|byte| byte.is_ascii_digit()) || number(token.trim_end_matches(',')).is_none()
+}
+
+/// Some databases end each line with its utility, as `SUtility:9`.
+fn without_utility(line: &str) -> &str {
+    match line.rsplit_once("SUtility:") {
+        Some((sequence, utility)) if number(utility.trim()).is_some() => sequence.trim_end(),
+        _ => line,
+    }
+}
+
+/// They give each item its own too, as `1[4]`.
+fn bare_item(token: &str) -> &str {
+    match token.strip_suffix(']').and_then(|open| open.rsplit_once('[')) {
+        Some((item, utility)) if !item.is_empty() && number(utility).is_some() => item,
+        _ => token,
+    }
 }
 
 /// Some databases give each itemset a time, as `<3>`.
@@ -64,9 +81,12 @@ pub(crate) fn read(text: Text<'_>, collector: &mut Collector) -> Result<()> {
             text.strip_prefix("@ITEM=").and_then(|rest| rest.split_once('='))
         {
             check_decoded(line.malformed, name)?;
-            names.insert(item.to_owned(), name.to_owned());
+            // An item with an empty name keeps its number.
+            if !trimmed(name).is_empty() {
+                names.insert(item.to_owned(), name.to_owned());
+            }
         } else if !text.is_empty() && !text.starts_with(REMARK) {
-            read_line(text, line.line, &names, collector)?;
+            read_line(without_utility(text), line.line, &names, collector)?;
         }
         Ok(())
     })
@@ -93,7 +113,11 @@ fn read_line(
                 item_in_set = None;
                 collector.open_line(line)?;
             }
-            (item, None) => {
+            (_, None) => {
+                let item = bare_item(token);
+                if item.len() < token.len() {
+                    collector.note("the items' utilities are left out");
+                }
                 item_in_set = Some(item);
                 let symbol = collector.label(names.get(item).map_or(item, String::as_str))?;
                 collector.push(symbol);

@@ -108,6 +108,7 @@ impl<'a> Body<'a> {
         self.inner_empty_rows += std::mem::take(&mut self.trailing_empty_rows);
         self.check(row, collector)
             .and_then(|()| self.log.add_row(|column| row.cell(column), row.line, collector))
+            .map(drop)
             .map_err(|error| error.within(format_args!("line {}", row.line)))
     }
 

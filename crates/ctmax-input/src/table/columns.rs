@@ -9,7 +9,7 @@ use super::layout::Layout;
 use super::rows::Row;
 use crate::log::Columns;
 use crate::values::{Time, number, quoted_list};
-use crate::{ColumnList, Options};
+use crate::{Items, Options};
 
 /// Each column that is watched for order costs time on every row.
 const MOST_WATCHED: usize = 3;
@@ -35,7 +35,7 @@ const NAMES_OF_ORDER: [&str; 13] = [
 #[derive(Default)]
 pub(super) struct Wanted<'a> {
     single: Vec<&'a str>,
-    span: Option<&'a ColumnList>,
+    span: Option<&'a Items>,
     split: Option<&'a str>,
 }
 
@@ -78,6 +78,7 @@ pub(super) fn choose(layout: &Layout, header: &Header, options: &Options) -> Res
 
 /// The roles that `options` give to the columns of a table in memory. Those go by label alone.
 pub fn columns_by_label(labels: &[String], options: &Options) -> Result<Columns> {
+    options.check_conditions()?;
     let names = Some(labels.iter().map(String::as_str).collect());
     let finder = Finder { names, width: labels.len(), takes_numbers: false };
     finder.roles(options, || match labels {
@@ -110,6 +111,10 @@ pub(super) fn describe(columns: &Columns, header: &Header) -> String {
         None => (column + 1).to_string(),
     };
     let chosen = match columns.symbols[..] {
+        _ if columns.are_joined() => {
+            let names = Vec::from_iter(columns.symbols.iter().map(|&column| shown(column)));
+            format!("columns {}", names.join(" + "))
+        }
         [first, .., last] => {
             format!("{} columns from {} to {}", columns.symbols.len(), shown(first), shown(last))
         }
@@ -153,13 +158,16 @@ impl<'a> Finder<'a> {
         let find = |name: &Option<String>, option| {
             name.as_deref().map(|name| self.one(name, option)).transpose()
         };
-        let symbols = match (&options.columns, find(&options.column, option::COLUMN)?) {
+        let symbols = match (&options.columns, options.symbol_columns()) {
             (Some(span), _) => {
                 self.span(span).map_err(|name| self.not_one(name, option::COLUMNS))?
             }
-            (None, Some(column)) => vec![column],
-            (None, None) => vec![only_column()?],
+            (None, []) => vec![only_column()?],
+            (None, names) => {
+                names.iter().map(|name| self.one(name, option::COLUMN)).collect::<Result<_>>()?
+            }
         };
+        let tested = options.conditions().map(|test| self.one(test.column, option::WHERE));
         Ok(Columns {
             symbols,
             is_wide: options.columns.is_some(),
@@ -171,6 +179,7 @@ impl<'a> Finder<'a> {
             order: find(&options.order_by, option::ORDER_BY)?,
             weight: find(&options.weight, option::WEIGHT)?,
             name: find(&options.name, option::NAME)?,
+            tested: tested.collect::<Result<_>>()?,
         })
     }
 
@@ -203,7 +212,7 @@ impl<'a> Finder<'a> {
     /// The columns of a list such as `a,b:d`, or the name in it that cannot be found.
     ///
     /// Wide tables often number their columns in the header, so names come before numbers here.
-    fn span<'s>(&self, list: &'s ColumnList) -> Result<Vec<usize>, &'s str> {
+    fn span<'s>(&self, list: &'s Items) -> Result<Vec<usize>, &'s str> {
         let by_name = |name: &str| only(self.named(name));
         let by_either = |name: &str| only(self.matches(name.trim()));
         let all = |find: &dyn Fn(&str) -> Option<usize>| {

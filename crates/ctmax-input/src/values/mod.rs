@@ -12,4 +12,4 @@ pub(crate) use labels::{
 };
 pub(crate) use lists::{Numbering, TextList};
 pub(crate) use numbers::{DecimalMark, number};
-pub(crate) use times::{Form, Time};
+pub(crate) use times::{DateOrder, Doubt, Form, ShortDate, Time};

@@ -86,7 +86,7 @@ fn draw_leaf(tree: &Model, node: usize, random: &mut Random) -> Vec<f64> {
     }
 }
 
-fn entropy(probabilities: &[f64]) -> Bits {
+pub(super) fn entropy(probabilities: &[f64]) -> Bits {
     probabilities.iter().map(|&chance| Bits::of(chance.max(f64::MIN_POSITIVE)) * chance).sum()
 }
 

@@ -34,6 +34,11 @@ impl Windows {
         Ok(Self { width, step, carried: None, done: 0 })
     }
 
+    /// The positions in a whole window, and from one window's start to the next.
+    pub fn width_and_step(&self) -> (u64, u64) {
+        (self.width, self.step)
+    }
+
     /// The batch after what was carried over, and each of its records' windows. Contexts have `depth` symbols.
     pub fn next(
         &mut self,

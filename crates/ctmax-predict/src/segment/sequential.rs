@@ -4,7 +4,7 @@
 //! All passes visit the same nodes at the same position. So those are looked up once, beforehand, and a
 //! pass is then plain arithmetic on arrays.
 
-use ctmax_host::{Result, interrupt, memory};
+use ctmax_host::{Result, advice, interrupt, memory};
 use ctmax_model::Bits;
 use rayon::prelude::*;
 
@@ -55,15 +55,13 @@ struct Visitors {
 }
 
 impl Paths {
-    /// The paths of `sequence`, unless they would have over `most_steps` steps or not fit in memory.
+    /// The paths of `sequence`, unless they would have over `most_steps` steps. That picks the method,
+    /// and so the answer, which must not depend on memory. Paths that do not fit are refused.
     pub fn new(sequence: &Sequence<'_>, most_steps: usize) -> Result<Option<Self>> {
         let length = sequence.length();
+        let most_steps = most_steps.min(u32::MAX as usize);
         let allowance = memory::Allowance::now();
-        let fits = |steps: usize| {
-            steps <= most_steps.min(u32::MAX as usize)
-                && allowance.covers(steps as f64 * BYTES_A_STEP)
-        };
-        if !fits(length) {
+        if length > most_steps {
             return Ok(None);
         }
         let symbols = &*sequence.scored.symbols;
@@ -72,28 +70,22 @@ impl Paths {
         let mut paths = Self::empty(sequence);
         // Each step with its place, parents before children.
         let mut found = Vec::new();
+        let mut steps = 0;
         let places = (0..length as u32).collect();
         let mut pending =
             vec![Visitors { places, depth: 0, name: odds.root_name(), at_edge: false }];
         while let Some(Visitors { mut places, depth, name, at_edge }) = pending.pop() {
             interrupt::check()?;
-            if !fits(found.len() + places.len()) {
+            steps += places.len();
+            if steps > most_steps {
                 return Ok(None);
             }
             let is_leaf = at_edge || depth == odds.depth();
-            let node = paths.fresh.len() as u32;
-            let prior = if is_leaf { ScaledOdds::CERTAIN } else { odds.at(depth, name).into() };
-            paths.fresh.push(NodeState { odds: prior, total: 0 });
-
-            let symbol = |place: &u32| symbols.at(positions[*place as usize]);
-            places.sort_by_key(symbol);
-            for same_symbol in places.chunk_by(|a, b| symbol(a) == symbol(b)) {
-                found.extend(
-                    same_symbol
-                        .iter()
-                        .map(|&place| (place, Step { node, cell: paths.cells as u32 })),
-                );
-                paths.cells += 1;
+            // Past the allowance, the steps are only counted.
+            if allowance.covers(steps as f64 * BYTES_A_STEP) {
+                let prior = if is_leaf { ScaledOdds::CERTAIN } else { odds.at(depth, name).into() };
+                let symbol = |place: &u32| symbols.at(positions[*place as usize]);
+                paths.add_node(prior, &mut places, symbol, &mut found);
             }
             if is_leaf {
                 continue;
@@ -113,8 +105,28 @@ impl Paths {
                 });
             }
         }
+        let remedy = advice!("allow more memory, or lower {DEPTH}");
+        memory::ensure_fits(steps as f64 * BYTES_A_STEP, "the positions' contexts", &remedy)?;
         paths.arrange(&found, length);
         Ok(Some(paths))
+    }
+
+    /// Adds a node that `places` visit, with a cell for each `symbol` at those, and their steps.
+    fn add_node(
+        &mut self,
+        prior: ScaledOdds,
+        places: &mut [u32],
+        symbol: impl Fn(&u32) -> u32,
+        found: &mut Vec<(u32, Step)>,
+    ) {
+        let node = self.fresh.len() as u32;
+        self.fresh.push(NodeState { odds: prior, total: 0 });
+        places.sort_by_key(&symbol);
+        for same_symbol in places.chunk_by(|a, b| symbol(a) == symbol(b)) {
+            let step = Step { node, cell: self.cells as u32 };
+            found.extend(same_symbol.iter().map(|&place| (place, step)));
+            self.cells += 1;
+        }
     }
 
     fn empty(sequence: &Sequence<'_>) -> Self {

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 from ctmax import _native
 from ctmax._codes import wide_codes
-from ctmax._frames import is_frame
 from ctmax._options import Prior, modelling, whole
 from ctmax._reading import reading, symbol_name
+from ctmax._tables import adapted, is_table
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class ContextTreeClassifier:
     """A mixture of all context trees for each class.
 
-    Each item of ``X`` is one sequence: a list, an array's or DataFrame's row, or a string. A string
+    Each item of ``X`` is one sequence: a list, an array's or table's row, or a string. A string
     is its characters, or with ``split`` the labels between those separators. Missing values at the
     end of a row are padding. The other parameters are the keywords of :func:`ctmax.classify`, but
     ``edges`` defaults to ``"start"``, so that short sequences are scored whole.
@@ -59,16 +59,20 @@ class ContextTreeClassifier:
     ) -> Self:
         import numpy as np
 
+        if y is None:
+            raise ValueError("the classifier requires y to be passed, but the target y is None")
+        X, y = adapted(X), adapted(y)
         labels = np.asarray(y if hasattr(y, "__array__") else list(y))
         if labels.ndim != 1 or any(symbol_name(label) is None for label in labels.tolist()):
             raise ValueError("y must have one label for each sequence, and none may be missing")
         classes, places = np.unique(labels, return_inverse=True)
-        weights = None if sample_weight is None else list(map(float, sample_weight))
+        weights = None if sample_weight is None else list(map(float, adapted(sample_weight)))
         # Native objects do not pickle, so what they are made from is kept too.
         training = (self._coded(X), list(map(str, places)), weights, modelling(self.get_params()))
         self._native = self._learn(*training)
         self._training = training
         self.classes_ = classes
+        self._keep_columns(X)
         return self
 
     def predict_proba(self, X: Iterable[Any]) -> "NDArray[Any]":
@@ -79,6 +83,8 @@ class ContextTreeClassifier:
             errors = sys.modules.get("sklearn.exceptions")
             not_fitted = ValueError if errors is None else errors.NotFittedError
             raise not_fitted("the classifier has learnt nothing yet; call fit first")
+        X = adapted(X)
+        _check_names(getattr(self, "feature_names_in_", None), _names(X))
         places, rows = self._native.posteriors(
             _read(self._coded(X)), whole(self.threads, "threads")
         )
@@ -95,10 +101,21 @@ class ContextTreeClassifier:
         """The share of the sequences that are given their true class."""
         import numpy as np
 
-        are_right = [given == true for given, true in zip(self.predict(X), y, strict=True)]
+        are_right = [given == true for given, true in zip(self.predict(X), adapted(y), strict=True)]
         return float(
             np.average(are_right, weights=None if sample_weight is None else list(sample_weight))
         )
+
+    def _keep_columns(self, X: Any) -> None:
+        """Sets what scikit-learn records of a table or a matrix, and forgets what ``X`` lacks."""
+        import numpy as np
+
+        vars(self).pop("n_features_in_", None)
+        vars(self).pop("feature_names_in_", None)
+        if is_table(X) or getattr(X, "ndim", 1) == 2:
+            self.n_features_in_ = len(X.labels) if is_table(X) else X.shape[1]
+        if (names := _names(X)) is not None:
+            self.feature_names_in_ = np.array(names, dtype=object)
 
     def _symbols(self, sequence: Any) -> list[Any]:
         if isinstance(sequence, str) and self.split:
@@ -107,16 +124,19 @@ class ContextTreeClassifier:
             raise ValueError(
                 f"X holds {sequence!r}, which is no sequence; give a list of sequences"
             )
-        symbols = list(sequence)
+        symbols = list(adapted(sequence))
         while symbols and symbol_name(symbols[-1]) is None:
             symbols.pop()
         return symbols
 
     def _coded(self, X: Any) -> tuple[list[str], list[bytes]]:
-        rows = X.to_numpy() if is_frame(X) else X
-        if getattr(rows, "ndim", 1) == 2 and rows.shape[1] == 1:
-            # A lone column holds whole sequences, as a column transformer hands them on.
-            rows = rows[:, 0]
+        # A lone column holds whole sequences, as a column transformer hands them on.
+        if is_table(X):
+            rows = X.column(0) if len(X.labels) == 1 else X.rows()
+        elif hasattr(X, "toarray"):
+            raise ValueError("X is a sparse matrix, whose zeros may be symbols or padding; make it dense")
+        else:
+            rows = X[:, 0] if getattr(X, "ndim", 1) == 2 and X.shape[1] == 1 else X
         known: dict[str, int] = {}
         codes = [wide_codes(self._symbols(row), known) for row in rows]
         return list(known), codes
@@ -151,6 +171,31 @@ class ContextTreeClassifier:
             classifier_tags=ClassifierTags(),
             input_tags=InputTags(one_d_array=True, string=True, categorical=True, allow_nan=True),
         )
+
+
+def _names(X: Any) -> list[str] | None:
+    """A table's labels, if all are strings. Those are what scikit-learn takes for names."""
+    are_names = is_table(X) and all(isinstance(label, str) for label in X.labels)
+    return list(X.labels) if are_names else None
+
+
+def _check_names(fitted: Iterable[str] | None, given: list[str] | None) -> None:
+    """Refuses other columns than those of ``fit``, in the words that scikit-learn's checks expect."""
+    if fitted is None or given is None or list(fitted) == given:
+        return
+    differences = {
+        "unseen at fit time": set(given) - set(fitted),
+        "seen at fit time, yet now missing": set(fitted) - set(given),
+    }
+    details = "".join(
+        f"Feature names {how}:\n" + "".join(f"- {name}\n" for name in sorted(names))
+        for how, names in differences.items()
+        if names
+    )
+    raise ValueError(
+        "The feature names should match those that were passed during fit.\n"
+        + (details or "Feature names must be in the same order as they were in fit.\n")
+    )
 
 
 def _read(coded: tuple[list[str], list[bytes]]) -> _native.Data:

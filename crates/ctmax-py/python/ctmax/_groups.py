@@ -14,6 +14,7 @@ from ctmax._options import Options, modelling, whole
 from ctmax._reading import symbol_name
 from ctmax._result import Picture, Result
 from ctmax._sequential import binned_like, read_data
+from ctmax._tables import adapted
 
 Groups: TypeAlias = Input | Mapping[Any, Input]
 By: TypeAlias = str | int | Iterable[object] | None
@@ -22,7 +23,7 @@ By: TypeAlias = str | int | Iterable[object] | None
 def _by_labels(
     inputs: Sequence[Any], by: Iterable[object], options: Mapping[str, Any]
 ) -> _native.Data:
-    labels = [symbol_name(label) or "" for label in by]
+    labels = [symbol_name(label) or "" for label in adapted(by)]
     if "" in labels:
         raise ValueError(f"label {labels.index('') + 1} of by= is missing; drop that sequence")
     return _native.labelled(read_data(inputs, options), labels, None)

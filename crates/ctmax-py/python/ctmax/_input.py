@@ -1,17 +1,18 @@
-"""Python values → sequences. NumPy and pandas are used only if the values come from them."""
+"""Python values → sequences. Other libraries are used only if the values come from them."""
 
 import io
 import os
 from collections.abc import Iterable, Mapping, Sequence, Set
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ctmax import _native
 from ctmax._codes import is_array, narrow_codes, wide_codes
 from ctmax._errors import FileError
-from ctmax._frames import is_frame, load_frames, load_paths
+from ctmax._frames import load_frames, load_paths
 from ctmax._reading import reading, symbol_name
+from ctmax._tables import adapted, is_foreign, is_table
 
 Input: TypeAlias = str | bytes | os.PathLike[str] | Iterable[Any]
 
@@ -33,10 +34,10 @@ def refuse_file_name(text: str) -> None:
 def parts_of(inputs: Iterable[Any], options: Mapping[str, Any]) -> list[Any]:
     """One item for each file, table or sequence."""
     parts: list[Any] = []
-    for item in inputs:
+    for item in map(adapted, inputs):
         if isinstance(item, str):
             refuse_file_name(item)
-        if isinstance(item, str | bytes | os.PathLike) or is_frame(item):
+        if isinstance(item, str | bytes | os.PathLike) or is_table(item):
             parts.append(item)
         elif isinstance(item, io.IOBase):
             parts.append(item.read())
@@ -73,7 +74,9 @@ def _holds_several(values: Sequence[Any], options: Mapping[str, Any]) -> bool:
         return _strings(start, options) == "Sequences"
     if all(isinstance(value, bytes) for value in start):
         return kind != "tokens"
-    return isinstance(values[0], list | tuple | os.PathLike) or getattr(values[0], "ndim", 0) > 0
+    first = values[0]
+    is_sequence = isinstance(first, list | tuple | os.PathLike) or is_foreign(first)
+    return is_sequence or is_table(first) or getattr(first, "ndim", 0) > 0
 
 
 def paths_of(parts: list[Any]) -> list[Path] | None:
@@ -95,23 +98,32 @@ def contents(part: str | bytes | os.PathLike[str]) -> bytes:
 
 def load(parts: list[Any], options: Mapping[str, Any], contexts: Any = None) -> _native.Data:
     """Reads what ``parts_of`` returned. ``contexts`` has one for each symbol, or each row."""
+    contexts = adapted(contexts)
     is_ordered = getattr(getattr(contexts, "dtype", None), "ordered", False)
     if is_ordered and options.get("context_order") is None:
         options = {**options, "context_order": contexts.dtype.categories}
-    if parts and all(map(is_frame, parts)):
+    if parts and all(map(is_table, parts)):
         return load_frames(parts, options, contexts)
     if contexts is None and all(isinstance(part, str | bytes | os.PathLike) for part in parts):
         if (paths := paths_of(parts)) is not None:
             return _native.read_files(paths, reading(options))
         return _native.read_contents(list(map(contents, parts)), reading(options))
-    if any(isinstance(part, bytes | os.PathLike) or is_frame(part) for part in parts):
+    if any(isinstance(part, bytes | os.PathLike) or is_table(part) for part in parts):
         raise ValueError(
             "files, bytes and tables do not mix with lists, arrays or contexts; give one sort of input"
         )
     return _load_values(parts, options, contexts)
 
 
+def _are_names(parts: list[Any]) -> bool:
+    """Whether the items are strings, as ``generate`` gives them. Those name a model's bins."""
+    items = chain.from_iterable(islice(part, _native.SAMPLE) for part in parts)
+    return any(isinstance(item, str) for item in islice(items, _native.SAMPLE))
+
+
 def _load_values(parts: list[Any], options: Mapping[str, Any], contexts: Any) -> _native.Data:
+    if options.get("for_model") is not None and options.get("bins") is None and _are_names(parts):
+        options = {**options, "for_model": None}
     choices = reading(options)
     choices.check_for_lists()
     if contexts is None and parts and _strings(parts[0], options) == "Paths":

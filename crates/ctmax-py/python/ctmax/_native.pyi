@@ -97,6 +97,7 @@ class _Roles(TypedDict):
     order: int | None
     weight: int | None
     name: int | None
+    tested: list[int]
 
 SAMPLE: int
 VERSION: str

@@ -22,8 +22,9 @@ class Reading(TypedDict, total=False):
     as_: str | None
     alphabet: Symbols | None
     past: Symbols | None
-    column: str | int | None
+    column: str | int | Iterable[str | int] | None
     columns: str | Iterable[str | int] | None
+    where: str | Iterable[str] | Mapping[Any, object] | None
     split: str | None
     group: str | int | None
     order_by: str | int | None
@@ -64,6 +65,15 @@ def optional_text(value: object) -> str | None:
     return None if value is None else str(value)
 
 
+def _conditions(kept: Mapping[Any, object]) -> list[str]:
+    """``kept`` has the value, or the list of values, to keep in each column."""
+    return [
+        f"{column}={symbol_name(value) or ''}"
+        for column, values in kept.items()
+        for value in (values if isinstance(values, list | tuple | set) else [values])
+    ]
+
+
 def _value(form: str, given: Any) -> bool | str | list[str]:
     if form in ("Switch", "YesOrNo"):
         return bool(given)
@@ -73,7 +83,9 @@ def _value(form: str, given: Any) -> bool | str | list[str]:
         return symbol_names(given)
     if form == "Bins":
         return [repr(float(cut)) for cut in given]
-    return list(map(str, given)) if form == "Columns" else str(given)
+    if form == "Conditions" and isinstance(given, Mapping):
+        return _conditions(given)
+    return list(map(str, given)) if form in ("Columns", "Joined", "Conditions") else str(given)
 
 
 def plain(options: Mapping[str, Any]) -> dict[str, bool | str | list[str]]:

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use ctmax_draw::numbers::count;
+use ctmax_host::advice;
 use ctmax_model::{Alphabet, Edges};
 use ctmax_predict::entropy::{Draw, Solution};
 use serde::Serialize;
@@ -19,6 +20,8 @@ pub struct Entropy {
     pub sd: f64,
     /// Its central 95% interval.
     pub interval: [f64; 2],
+    /// The evidence in bits a symbol: what the data itself takes under the same class of trees.
+    pub code_bits: f64,
     /// The number of draws that those come from.
     pub draws: usize,
     /// How many of the drawn sources were too large to solve, and were run instead.
@@ -32,7 +35,7 @@ pub struct Entropy {
 }
 
 /// The summary of at least two draws.
-pub fn new(draws: &[Draw], class: ModelClass, alphabet: &Alphabet) -> Entropy {
+pub fn new(draws: &[Draw], code_bits: f64, class: ModelClass, alphabet: &Alphabet) -> Entropy {
     let mut rates = Vec::from_iter(draws.iter().map(|draw| draw.rate.0));
     rates.sort_by(f64::total_cmp);
     let mean = rates.iter().sum::<f64>() / rates.len() as f64;
@@ -47,11 +50,21 @@ pub fn new(draws: &[Draw], class: ModelClass, alphabet: &Alphabet) -> Entropy {
         mean,
         sd: (squares / (rates.len() - 1) as f64).sqrt(),
         interval: [0.025, 0.975].map(quantile),
+        code_bits,
         draws: draws.len(),
         simulated: found_by(Solution::Simulated),
         unsettled: found_by(Solution::Unsettled),
         class,
         alphabet: alphabet.clone(),
+    }
+}
+
+impl Entropy {
+    /// The code pays for learning too, so the rate should lie below it. A rate well above it comes
+    /// from what the prior says of contexts and symbols that the data hardly has.
+    fn prior_dominates(&self) -> bool {
+        const MARGIN: f64 = 0.05;
+        self.mean - self.code_bits > self.sd.max(MARGIN * self.code_bits)
     }
 }
 
@@ -70,9 +83,21 @@ impl fmt::Display for Entropy {
         writeln!(out, "sd            {:.4}", self.sd)?;
         writeln!(
             out,
+            "code length   {:.4}, which the data itself takes, learning included",
+            self.code_bits
+        )?;
+        writeln!(
+            out,
             "at most       {:.4}, if all {outcomes} outcomes were equally likely",
             (outcomes as f64).log2()
         )?;
+        if self.prior_dominates() {
+            let warning = advice!(
+                "The rate is clearly above the code length, so the prior dominates it: there is too little data for so many symbols.\nTrust the code length more. `predict` with {} usually finds a shorter one.",
+                ESTIMATOR.set_to("backoff")
+            );
+            writeln!(out, "\n{warning}")?;
+        }
         if self.alphabet.edges() == Edges::Both {
             writeln!(
                 out,

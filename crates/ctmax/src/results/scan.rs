@@ -10,7 +10,7 @@ use ctmax_draw::spreadsheet::{Sheet, text_cell};
 use ctmax_draw::track::{self, COLUMNS, MOST_PANELS, Panel, position_label, write_interval};
 use ctmax_host::Result;
 use ctmax_model::{Records, escape, json};
-use ctmax_predict::scan::Measured;
+use ctmax_predict::scan::{Measured, Windows};
 use serde::{Serialize, Serializer};
 
 use super::{Format, ModelClass};
@@ -32,6 +32,10 @@ pub struct Scan {
     /// For each sequence with windows, where they start in the list, and its positions' labels.
     #[serde(skip)]
     sequences: Vec<(usize, Option<Arc<[String]>>)>,
+    #[serde(skip)]
+    width: u64,
+    #[serde(skip)]
+    step: u64,
 }
 
 /// One window. Positions count from 1, and every position of the record counts.
@@ -66,10 +70,12 @@ pub fn new(class: Option<ModelClass>) -> Scan {
 /// Adds a batch's windows. `labels` has those of each of its records.
 pub fn extend(
     scan: &mut Scan,
+    spacing: &Windows,
     measured: &[Measured],
     records: &Records,
     labels: Option<&[&[String]]>,
 ) {
+    (scan.width, scan.step) = spacing.width_and_step();
     for windows in measured.chunk_by(|a, b| a.record == b.record) {
         let name = Arc::<str>::from(records.get(windows[0].record).name);
         let labels = labels.map(|labels| labels[windows[0].record]);
@@ -102,6 +108,7 @@ impl Window {
 
 impl Scan {
     /// Writes it in any format. BED and bedGraph leave out the windows with no finite rate.
+    /// Intervals of bedGraph may not overlap, so there a window has only its central `step` positions.
     pub fn write(&self, format: Format, mut out: impl Write) -> Result<()> {
         match format {
             Format::Text => Ok(write!(out, "{self}")?),
@@ -109,13 +116,26 @@ impl Scan {
             Format::Csv => self.write_csv(out),
             Format::Bed | Format::BedGraph => {
                 for (window, rate) in self.rated().filter(|(_, rate)| rate.is_finite()) {
-                    write_interval(&mut out, &window.name, window.start, window.end)?;
+                    let (start, end) = if format == Format::Bed {
+                        (window.start, window.end)
+                    } else {
+                        self.centre(window)
+                    };
+                    write_interval(&mut out, &window.name, start, end)?;
                     writeln!(out, "{rate:.6}")?;
                 }
                 Ok(())
             }
             Format::Svg => Ok(out.write_all(self.to_svg()?.as_bytes())?),
         }
+    }
+
+    /// The first and last of a window's central `step` positions. A last window that is cut short
+    /// keeps in step with those before it.
+    fn centre(&self, window: &Window) -> (u64, u64) {
+        let width = if window.start == 1 { window.end } else { self.width };
+        let start = window.start + width.saturating_sub(self.step) / 2;
+        (start, window.end.min(start.saturating_add(self.step - 1)))
     }
 
     fn rated(&self) -> impl Iterator<Item = (&Window, f64)> {

@@ -37,6 +37,14 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
+/// Numbers that stand apart would be read back as measurements, and binned again.
+fn mark_bin_numbers(alphabet: &Alphabet, out: &mut impl Write) -> Result<()> {
+    if alphabet.cuts().is_some() && Layout::of(alphabet) == Layout::Tokens {
+        writeln!(out, "{}", ctmax_input::BIN_NUMBERS_MARK)?;
+    }
+    Ok(())
+}
+
 fn write_joined(
     all: &Sequences,
     range: std::ops::Range<usize>,
@@ -63,6 +71,7 @@ pub fn write_as_one(all: &Sequences, mut out: impl Write) -> Result<Layout> {
         }
         return Ok(layout);
     }
+    mark_bin_numbers(&all.alphabet, &mut out)?;
     write_joined(all, positions, if layout == Layout::Tokens { " " } else { "" }, &mut out)?;
     if layout != Layout::Text {
         writeln!(out)?;
@@ -78,6 +87,7 @@ pub fn write_apart(all: &Sequences, mut out: impl Write) -> Result<String> {
         Layout::Tokens => (" ", "tokens"),
         Layout::Text | Layout::Csv => return write_log(all, out),
     };
+    mark_bin_numbers(&all.alphabet, &mut out)?;
     for range in all.ranges() {
         write_joined(all, range, between, &mut out)?;
         writeln!(out)?;

@@ -119,6 +119,20 @@ impl fmt::Display for Segmentation {
 }
 
 impl Segmentations {
+    /// Each segment pays to learn its own tree, so a change must be stronger the larger trees are.
+    fn advice_on_depth(&self) -> Option<String> {
+        const SHALLOW: usize = 2;
+        let found_none = |sequence: &&Segmentation| {
+            sequence.changes.is_empty() && sequence.number_posterior.len() > 1
+        };
+        let depth = self.sequences.iter().find(found_none)?.class.depth;
+        let shallower = depth.checked_sub(1)?.min(SHALLOW).to_string();
+        Some(advice!(
+            "shallower depth can find weaker changes, since small trees are cheap to learn twice; try {}",
+            DEPTH.set_to(&shallower)
+        ))
+    }
+
     /// One line on how many changes there are, and how exact that is.
     pub fn summary(&self) -> String {
         let changes: usize = self.sequences.iter().map(|sequence| sequence.changes.len()).sum();
@@ -132,6 +146,9 @@ impl Segmentations {
             line +=
                 &advice!("; a sequence has the most allowed, so raise {MAX_CHANGES} to see more");
         }
+        if let Some(advice) = self.advice_on_depth().filter(|_| changes == 0) {
+            line += &format!("; a {advice}");
+        }
         line
     }
 }
@@ -140,6 +157,9 @@ impl fmt::Display for Segmentations {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (index, sequence) in self.sequences.iter().enumerate() {
             write!(out, "{}{sequence}", if index > 0 { "\n" } else { "" })?;
+        }
+        if let Some(advice) = self.advice_on_depth() {
+            writeln!(out, "\nA {advice}.")?;
         }
         if self.skipped > 0 {
             writeln!(

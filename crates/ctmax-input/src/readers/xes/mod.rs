@@ -3,11 +3,17 @@
 //! Attributes serve as columns. One that an event lacks is taken from its trace, and `case:` before
 //! a key asks for the trace's, as process-mining tools name them in tables.
 
+mod keys;
+mod notes;
+
+use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
 use ctmax_host::{Error, Result, bail, error};
 use ctmax_model::escape;
 use encoding_rs::Encoding;
+use keys::{Key, NAME, TIME, TRANSITION};
+use notes::{Classifier, Transitions};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -27,10 +33,8 @@ const LONGEST_TAG: usize = 16 << 20;
 /// The keys that are remembered, to list them in a message.
 const MOST_KEYS: usize = 100;
 
-const NAME: &str = "concept:name";
-const TIME: &str = "time:timestamp";
-const TRANSITION: &str = "lifecycle:transition";
-const OF_TRACE: &str = "case:";
+/// The spellings of keys are sought in this many bytes. Some logs start with long statistics.
+const SAMPLE_BYTES: usize = 4 << 20;
 
 /// Whether the text is XML whose root is `log`, and has traces or declares itself.
 pub(crate) fn recognizes(text: &Text<'_>) -> bool {
@@ -62,10 +66,17 @@ pub(crate) fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes()).filter(|named| named.is_ascii_compatible())
 }
 
-pub(crate) fn read(text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
+pub(crate) fn read(mut text: Text<'_>, options: &Options, collector: &mut Collector) -> Result<()> {
     options.check_for(Kind::Xes)?;
-    let mut parser = Parser::new(options);
-    collector.note(format!("attribute '{}'", escape(parser.keys[0])));
+    while options.need_columns() && !text.ended && text.window.len() < SAMPLE_BYTES {
+        text.extend()?;
+    }
+    let mut parser = Parser::new(options, &text.window);
+    collector.note(match options.symbol_columns() {
+        [] => format!("attribute '{NAME}'"),
+        [key] => format!("attribute '{}'", escape(key)),
+        keys => format!("attributes '{}'", escape(&keys.join("' + '"))),
+    });
     let mut reader = Reader::from_reader(Input { text, consumed: 0, line: 1, in_tag: 0 });
     let mut buffer = Vec::new();
     loop {
@@ -74,11 +85,18 @@ pub(crate) fn read(text: Text<'_>, options: &Options, collector: &mut Collector)
         let input = reader.get_mut();
         input.in_tag = 0;
         let taken = match event {
-            Ok(Event::Eof) => return parser.finish(collector),
+            Ok(Event::Eof) => return parser.finish(options, collector),
             event => event.and_then(|event| parser.take(&event, input, collector)),
         };
         taken.map_err(|error| error.within(format_args!("line {}", input.line)))?;
     }
+}
+
+/// The value of one of a tag's own XML attributes.
+#[inline]
+fn field<'a>(tag: &'a BytesStart<'_>, name: &str) -> Result<Option<Cow<'a, str>>> {
+    let found = tag.try_get_attribute(name).map_err(not_xml)?;
+    found.map(|field| field.normalized_value(XmlVersion::Implicit1_0).map_err(not_xml)).transpose()
 }
 
 fn not_xml(cause: impl Into<quick_xml::Error>) -> Error {
@@ -156,7 +174,7 @@ struct Trace {
 struct Parser<'a> {
     log: Log<'a>,
     /// The attributes that serve as columns. The first `required` were asked for.
-    keys: Vec<&'a str>,
+    keys: Vec<Key<'a>>,
     required: usize,
     is_grouped: bool,
     open_elements: Vec<Element>,
@@ -164,33 +182,43 @@ struct Parser<'a> {
     /// The open event's value for each key.
     event: Vec<String>,
     seen_keys: Vec<String>,
-    is_found: Vec<bool>,
-    first_transition: Option<String>,
+    transitions: Transitions,
+    classifiers: Vec<Classifier>,
+    /// The traces that gave no event.
+    empty_traces: u64,
     growth: Growth,
 }
 
 impl<'a> Parser<'a> {
-    fn new(options: &'a Options) -> Self {
-        let mut keys = vec![options.column.as_deref().unwrap_or(NAME)];
-        let mut column_for = |key: Option<&'a str>| {
-            keys.push(key?);
-            Some(keys.len() - 1)
+    /// `start` is the start of the log.
+    fn new(options: &'a Options, start: &str) -> Self {
+        let mut asked: Vec<&str> = Vec::new();
+        let mut column_of = |key: &'a str| {
+            asked.iter().position(|known| *known == key).unwrap_or_else(|| {
+                asked.push(key);
+                asked.len() - 1
+            })
         };
         let columns = Columns {
-            symbols: vec![0],
+            symbols: match options.symbol_columns() {
+                [] => vec![column_of(NAME)],
+                keys => keys.iter().map(|key| column_of(key)).collect(),
+            },
             is_wide: false,
-            group: column_for(options.group.as_deref()),
-            context: column_for(options.label_column().map(|(_, name)| name)),
-            order: column_for(options.order_by.as_deref()),
-            weight: column_for(options.weight.as_deref()),
-            name: column_for(options.name.as_deref()),
+            group: options.group.as_deref().map(&mut column_of),
+            context: options.label_column().map(|(_, key)| column_of(key)),
+            order: options.order_by.as_deref().map(&mut column_of),
+            weight: options.weight.as_deref().map(&mut column_of),
+            name: options.name.as_deref().map(&mut column_of),
+            tested: options.conditions().map(|condition| column_of(condition.column)).collect(),
         };
-        let required = keys.len();
+        let required = asked.len();
         let mut log = Log::new(columns, None, Spelling::AsSaved, options);
         if options.order_by.is_none() {
-            log.watch(Some(keys.len()), TIME);
-            keys.push(TIME);
+            log.watch(Some(asked.len()), TIME);
+            asked.push(TIME);
         }
+        let keys = Vec::from_iter(asked.into_iter().map(|key| Key::new(key, start)));
         Self {
             log,
             required,
@@ -199,8 +227,9 @@ impl<'a> Parser<'a> {
             trace: Trace::default(),
             event: vec![String::new(); keys.len()],
             seen_keys: Vec::new(),
-            is_found: vec![false; keys.len()],
-            first_transition: None,
+            transitions: Transitions::default(),
+            classifiers: Vec::new(),
+            empty_traces: 0,
             growth: Growth::default(),
             keys,
         }
@@ -213,22 +242,17 @@ impl<'a> Parser<'a> {
         collector: &mut Collector,
     ) -> Result<()> {
         match event {
-            Event::Start(tag) => self.open(tag, input, collector),
+            Event::Start(tag) => self.open(tag, input),
             Event::End(_) => self.close(collector),
             Event::Empty(tag) => {
-                self.open(tag, input, collector)?;
+                self.open(tag, input)?;
                 self.close(collector)
             }
             _ => Ok(()),
         }
     }
 
-    fn open(
-        &mut self,
-        tag: &BytesStart<'_>,
-        input: &Input<'_>,
-        collector: &mut Collector,
-    ) -> Result<()> {
+    fn open(&mut self, tag: &BytesStart<'_>, input: &Input<'_>) -> Result<()> {
         if self.open_elements.len() == MOST_NESTING {
             bail!(
                 Limit,
@@ -247,6 +271,10 @@ impl<'a> Parser<'a> {
                 self.trace = Trace { line: input.line, values, ..Trace::default() };
                 Element::Trace
             }
+            (Some(Element::Log), "classifier") => {
+                self.take_classifier(tag)?;
+                Element::Other
+            }
             (Some(Element::Log), "event") => {
                 bail!(
                     Input,
@@ -258,7 +286,7 @@ impl<'a> Parser<'a> {
                 Element::Event
             }
             (Some(&owner @ (Element::Trace | Element::Event)), _) => {
-                self.take_attribute(tag, owner, input.text.malformed, collector)?;
+                self.take_attribute(tag, owner, input.text.malformed)?;
                 Element::Other
             }
             (Some(_), _) => Element::Other,
@@ -272,38 +300,38 @@ impl<'a> Parser<'a> {
         tag: &BytesStart<'_>,
         owner: Element,
         malformed: bool,
-        collector: &mut Collector,
     ) -> Result<()> {
-        let field = |name: &str| {
-            let found = tag.try_get_attribute(name).map_err(not_xml)?;
-            found
-                .map(|field| field.normalized_value(XmlVersion::Implicit1_0).map_err(not_xml))
-                .transpose()
+        let (Some(key), Some(value)) = (field(tag, "key")?, field(tag, "value")?) else {
+            return Ok(());
         };
-        let (Some(key), Some(value)) = (field("key")?, field("value")?) else { return Ok(()) };
         let value = trimmed(&value);
         if self.seen_keys.len() < MOST_KEYS && !self.seen_keys.iter().any(|seen| *seen == key) {
             self.seen_keys.push(key.to_string());
         }
-        for (column, &wanted) in self.keys.iter().enumerate() {
-            let values = match owner {
-                Element::Event if wanted.eq_ignore_ascii_case(&key) => &mut self.event,
-                Element::Trace if asks_trace_for(wanted, &key) => &mut self.trace.values,
-                _ => continue,
-            };
-            check_decoded(malformed, value)?;
-            value.clone_into(&mut values[column]);
-            self.is_found[column] = true;
+        let is_of_event = owner == Element::Event;
+        let values = if is_of_event { &mut self.event } else { &mut self.trace.values };
+        for (wanted, slot) in self.keys.iter_mut().zip(values) {
+            if wanted.matches(&key, is_of_event)? {
+                check_decoded(malformed, value)?;
+                value.clone_into(slot);
+            }
         }
         if owner == Element::Trace && key == NAME {
             value.clone_into(&mut self.trace.name);
-        } else if key == TRANSITION
-            && !self
-                .first_transition
-                .get_or_insert_with(|| value.to_owned())
-                .eq_ignore_ascii_case(value)
+        } else if key == TRANSITION {
+            self.transitions.see(value);
+        }
+        Ok(())
+    }
+
+    fn take_classifier(&mut self, tag: &BytesStart<'_>) -> Result<()> {
+        let is_of_events = field(tag, "scope")?.is_none_or(|scope| scope == "event");
+        if let Some(keys) = field(tag, "keys")?
+            && is_of_events
+            && self.classifiers.len() < MOST_KEYS
         {
-            collector.note("every event is a symbol, whatever its lifecycle transition");
+            let name = field(tag, "name")?.unwrap_or_default().into_owned();
+            self.classifiers.push(Classifier { name, keys: keys.into_owned() });
         }
         Ok(())
     }
@@ -327,47 +355,57 @@ impl<'a> Parser<'a> {
         if !self.is_grouped {
             self.log.start_sequence(Some(&trace.name), trace.line);
         }
+        let mut has_events = false;
         for (event, &line) in trace.lines.iter().enumerate() {
             let cell = |column: usize| match trace.events.get(event * self.keys.len() + column) {
                 "" => trace.values[column].as_str(),
                 own => own,
             };
             let added = self.log.add_row(cell, line, collector);
-            added.map_err(|error| match self.check_keys() {
+            has_events |= added.map_err(|error| match self.check_keys() {
                 Ok(()) => error.within(format_args!("the event on line {line}")),
                 Err(absent) => absent,
             })?;
         }
+        self.empty_traces += u64::from(!has_events);
         Ok(())
     }
 
     /// Refuses a key that was asked for and has not turned up.
     fn check_keys(&self) -> Result<()> {
-        let mut asked = self.keys[..self.required].iter().zip(&self.is_found);
-        match asked.find(|&(_, is_found)| !is_found) {
-            Some((key, _)) if !self.seen_keys.is_empty() => bail!(
+        match self.keys[..self.required].iter().find(|key| key.found.is_none()) {
+            Some(key) if !self.seen_keys.is_empty() => bail!(
                 Input,
                 "it has no attribute '{}': its attributes are {}; give one of those",
-                escape(key),
+                escape(key.asked),
                 quoted_list(self.seen_keys.iter().map(String::as_str))
             ),
             _ => Ok(()),
         }
     }
 
-    fn finish(self, collector: &mut Collector) -> Result<()> {
+    fn finish(self, options: &Options, collector: &mut Collector) -> Result<()> {
         if !self.open_elements.is_empty() {
             bail!(Input, "the log is cut short, before </log>; copy the file again");
         }
         self.check_keys()?;
+        self.add_notes(options, collector);
         self.log.finish(collector)
     }
-}
 
-/// An event with no name or time of its own must not take its trace's, so those need the prefix.
-fn asks_trace_for(wanted: &str, key: &str) -> bool {
-    match wanted.strip_prefix(OF_TRACE) {
-        Some(own) if own.eq_ignore_ascii_case(key) => true,
-        _ => wanted.eq_ignore_ascii_case(key) && key != NAME && key != TIME,
+    fn add_notes(&self, options: &Options, collector: &mut Collector) {
+        let heeds_transitions =
+            self.keys.iter().any(|key| key.asked.eq_ignore_ascii_case(TRANSITION));
+        if let Some(note) = self.transitions.note().filter(|_| !heeds_transitions) {
+            collector.note(note);
+        }
+        if options.column.is_none()
+            && let Some(note) = self.classifiers.iter().find_map(|one| one.note(&self.seen_keys))
+        {
+            collector.note(note);
+        }
+        if self.empty_traces > 0 {
+            collector.note(format!("dropped traces with no events ({})", self.empty_traces));
+        }
     }
 }
