@@ -87,7 +87,7 @@ impl Order {
         for &rival in &orders[1..] {
             if !sorts_otherwise(self.time_keys(rival, |_, seconds| seconds))? {
                 continue;
-            } else if rival != DateOrder::YearFirst || !self.doubts.year_seems_last() {
+            } else if rival != DateOrder::Ymd || !self.doubts.year_seems_last() {
                 return Err(self.unclear_date(row, &orders));
             }
             return Ok(self.doubts.months_are_numbers().then(|| {

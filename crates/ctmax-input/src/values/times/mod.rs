@@ -14,13 +14,13 @@ use scanner::Scanner;
 /// The order of the parts of a date such as `01/02/03`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum DateOrder {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 impl DateOrder {
-    pub const ALL: [Self; 3] = [Self::DayFirst, Self::MonthFirst, Self::YearFirst];
+    pub const ALL: [Self; 3] = [Self::Dmy, Self::Mdy, Self::Ymd];
 
     /// What the user calls it.
     pub fn name(self) -> &'static str {
