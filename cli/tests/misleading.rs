@@ -25,7 +25,7 @@ fn entropy_shows_the_code_length_and_warns_of_the_prior() {
 
     // One common symbol among many that never occur leads the drawn sources astray.
     folder.ok("yes 0 1 | head -n 400 > pairs || true");
-    let astray = folder.ok("ctmax entropy pairs --alphabet $(seq -s, 0 39) --depth 1 --draws 20");
+    let astray = folder.ok("ctmax entropy pairs --as tokens --alphabet $(seq -s, 0 39) --depth 1 --draws 20");
     assert!(
         astray.contains("prior dominates") && astray.contains("--estimator backoff"),
         "{astray}"

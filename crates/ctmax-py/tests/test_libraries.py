@@ -73,7 +73,9 @@ def test_times_may_be_typed(convert):
 def test_ordered_categories_sort_as_stated():
     log = pd.read_csv(CASES / "unsorted-log.csv")
     stages = ["open", "review", "close"]
-    assert ctmax.count(arrow(log.assign(at=pd.Categorical(log.step, stages, True))), **LOG) == SORTED
+    assert (
+        ctmax.count(arrow(log.assign(at=pd.Categorical(log.step, stages, True))), **LOG) == SORTED
+    )
     typed = pl.from_pandas(log).with_columns(at=pl.col("step").cast(pl.Enum(stages)))
     assert ctmax.count(typed, **LOG) == SORTED
 

@@ -223,7 +223,7 @@ impl Cases {
         let Rule::Group(_, groups) = &self.rule else { return };
         for name in groups.names.iter().filter(|name| self.spelling.is_missing(name)) {
             collector.note(advice!(
-                "the rows whose {GROUP} cell is '{name}' form one sequence; if they have no case, drop them with {WHERE}"
+                "the rows whose {GROUP} cell is '{name}' form one sequence, unless {WHERE} drops them"
             ));
         }
     }

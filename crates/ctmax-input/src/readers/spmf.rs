@@ -36,7 +36,11 @@ pub(crate) fn recognizes(text: &Text<'_>, sample: &Sample<'_>, options: &Options
     };
     let has_itemsets =
         whole_lines.iter().any(|line| line.split_whitespace().any(|token| token == END_OF_ITEMSET));
-    has_itemsets && whole_lines.iter().all(|line| is_sequence(line))
+    // A few damaged lines must not turn the marks of the others into symbols.
+    let is_plain = |line: &&&&str| line.ends_with("-1 -2") && is_sequence(line);
+    let plain = lines.iter().filter(is_plain).count();
+    let are_mostly_plain = plain >= 2 && 2 * plain > lines.len();
+    are_mostly_plain || (has_itemsets && whole_lines.iter().all(|line| is_sequence(line)))
 }
 
 fn is_sequence(line: &str) -> bool {

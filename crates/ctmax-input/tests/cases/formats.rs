@@ -56,6 +56,7 @@ fn spmf_may_have_words_utilities_and_empty_names() {
     assert_eq!(read_case("utility-spmf.txt", "").0, "1 2 | 1 2 1 | 1 2");
     assert_eq!(read_case("empty-name.spmf", "").0, "a 2 a");
     reads("page-1 -1 b -1 -2\nb -1 -2\n", &with(""), "page-1 b | b");
+    refuses("a -1 b\na -1 -2\nb -1 -2\n", &with(""), &["line 1", "does not end with -2"]);
     reads("0.5 -1 3 -1 -2\n", &with(""), "0.5 -1 3 -1 -2");
 }
 

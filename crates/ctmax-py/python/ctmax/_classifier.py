@@ -134,7 +134,9 @@ class ContextTreeClassifier:
         if is_table(X):
             rows = X.column(0) if len(X.labels) == 1 else X.rows()
         elif hasattr(X, "toarray"):
-            raise ValueError("X is a sparse matrix, whose zeros may be symbols or padding; make it dense")
+            raise ValueError(
+                "X is a sparse matrix, whose zeros may be symbols or padding; make it dense"
+            )
         else:
             rows = X[:, 0] if getattr(X, "ndim", 1) == 2 and X.shape[1] == 1 else X
         known: dict[str, int] = {}
@@ -169,7 +171,7 @@ class ContextTreeClassifier:
             estimator_type="classifier",
             target_tags=TargetTags(required=True),
             classifier_tags=ClassifierTags(),
-            input_tags=InputTags(one_d_array=True, string=True, categorical=True, allow_nan=True),
+            input_tags=InputTags(string=True, categorical=True, allow_nan=True),
         )
 
 

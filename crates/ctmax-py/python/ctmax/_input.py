@@ -49,15 +49,24 @@ def parts_of(inputs: Iterable[Any], options: Mapping[str, Any]) -> list[Any]:
             several = item.dtype.kind in "OUT" and _holds_several(
                 list(islice(item, _native.SAMPLE)), options
             )
-            parts += parts_of(item, options) if several else [item]
+            parts += _several(item, options) if several else [item]
         elif isinstance(item, Iterable) and not (isinstance(item, Mapping | Set) or is_array(item)):
             values = item if isinstance(item, list | tuple) else list(item)
-            parts += parts_of(values, options) if _holds_several(values, options) else [values]
+            parts += _several(values, options) if _holds_several(values, options) else [values]
         else:
             raise ValueError(
                 f"a {type(item).__name__} is not a sequence; give a string, bytes, a list, an array or a Path"
             )
     return parts
+
+
+def _several(sequences: Any, options: Mapping[str, Any]) -> list[Any]:
+    """Lists of labels are judged together. By itself, ``["check"]`` would pass for five symbols."""
+    if all(isinstance(sequence, list | tuple) for sequence in sequences):
+        start = list(islice(chain.from_iterable(sequences), _native.SAMPLE))
+        if all(isinstance(item, str) for item in start) and not _holds_several(start, options):
+            return list(sequences)
+    return parts_of(sequences, options)
 
 
 def _rows(matrix: Any) -> Any:

@@ -109,13 +109,13 @@ class _NarwhalsTable:
         return coded(_values(series.rank("dense") if is_typed else series))
 
     def categories(self, place: int) -> Iterable[Any] | None:
-        import narwhals as nw
+        import narwhals.stable.v2 as nw
 
         series = self._series(place)
         return series.cat.get_categories().to_list() if nw.is_ordered_categorical(series) else None
 
     def times(self) -> list[tuple[str, bytes]]:
-        import narwhals as nw
+        import narwhals.stable.v2 as nw
 
         def rising(label: str) -> bytes:
             stamps = self._frame.get_column(label).dt.timestamp("us").to_list()
@@ -153,7 +153,7 @@ def adapted(value: Any) -> Any:
     if not is_foreign(value):
         is_pandas = hasattr(value, "columns") and hasattr(value, "groupby")
         return _PandasTable(value) if is_pandas else value
-    import narwhals as nw
+    import narwhals.stable.v2 as nw
 
     wrapped = nw.from_native(value, allow_series=True, pass_through=True)
     if isinstance(wrapped, nw.Series):
@@ -167,13 +167,19 @@ def adapted(value: Any) -> Any:
 
 def _from_arrow(value: Any) -> Any:
     """A table or column that offers nothing but the Arrow C interface, for a library to take in."""
-    import narwhals as nw
+    import narwhals.stable.v2 as nw
 
     if _is_installed("pyarrow"):
         import pyarrow as pa
 
-        column = pa.chunked_array(value if hasattr(value, "__arrow_c_stream__") else [pa.array(value)])
-        return adapted(pa.Table.from_struct_array(column) if pa.types.is_struct(column.type) else column)
+        column = pa.chunked_array(
+            value if hasattr(value, "__arrow_c_stream__") else [pa.array(value)]
+        )
+        return adapted(
+            pa.Table.from_struct_array(column) if pa.types.is_struct(column.type) else column
+        )
     if _is_installed("polars"):
         return _NarwhalsTable(nw.from_arrow(value, backend="polars"))
-    raise ValueError(f"reading a {type(value).__name__} takes pyarrow or polars; install one of them")
+    raise ValueError(
+        f"reading a {type(value).__name__} takes pyarrow or polars; install one of them"
+    )
