@@ -115,7 +115,18 @@ def test_the_classifier_takes_any_table(convert):
         fitted.fit(convert(rows), labels).predict(convert(rows[["z", "y", "x"]]))
 
 
-INAPPLICABLE = {}
+# The checks that take X for a matrix of measurements, and why each cannot apply.
+INAPPLICABLE = {
+    "check_classifiers_train": "sequences may be longer or shorter than those learnt from",
+    "check_n_features_in_after_fitting": "likewise",
+    "check_fit2d_1feature": "a lone column holds whole sequences",
+    "check_fit2d_predict1d": "so does a 1-d array",
+    "check_complex_data": "its X is a lone column of numbers, which is refused in other words",
+    "check_estimators_empty_data_messages": "no symbols are refused in other words",
+    "check_classifiers_one_label_sample_weights": "its numbers are refused as measurements",
+    "check_sample_weight_equivalence_on_dense_data": "likewise",
+    "check_classifiers_regression_target": "a label may be any value",
+}
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Self
 
@@ -59,14 +60,9 @@ class ContextTreeClassifier:
     ) -> Self:
         import numpy as np
 
-        if y is None:
-            raise ValueError("the classifier requires y to be passed, but the target y is None")
-        X, y = adapted(X), adapted(y)
-        labels = np.asarray(y if hasattr(y, "__array__") else list(y))
-        if labels.ndim != 1 or any(symbol_name(label) is None for label in labels.tolist()):
-            raise ValueError("y must have one label for each sequence, and none may be missing")
-        classes, places = np.unique(labels, return_inverse=True)
-        weights = None if sample_weight is None else list(map(float, adapted(sample_weight)))
+        X = _taken(X)
+        classes, places = np.unique(_labels(y), return_inverse=True)
+        weights = None if sample_weight is None else _weights(sample_weight)
         # Native objects do not pickle, so what they are made from is kept too.
         training = (self._coded(X), list(map(str, places)), weights, modelling(self.get_params()))
         self._native = self._learn(*training)
@@ -83,7 +79,7 @@ class ContextTreeClassifier:
             errors = sys.modules.get("sklearn.exceptions")
             not_fitted = ValueError if errors is None else errors.NotFittedError
             raise not_fitted("the classifier has learnt nothing yet; call fit first")
-        X = adapted(X)
+        X = _taken(X)
         _check_names(getattr(self, "feature_names_in_", None), _names(X))
         places, rows = self._native.posteriors(
             _read(self._coded(X)), whole(self.threads, "threads")
@@ -173,6 +169,43 @@ class ContextTreeClassifier:
             classifier_tags=ClassifierTags(),
             input_tags=InputTags(string=True, categorical=True, allow_nan=True),
         )
+
+
+def _taken(values: Any) -> Any:
+    """A table or a column as reading takes it, and what only converts to an array as that."""
+    import numpy as np
+
+    values = adapted(values)
+    is_array_only = hasattr(values, "__array__") and not isinstance(values, Iterable)
+    return np.asarray(values) if is_array_only else values
+
+
+def _labels(y: Any) -> "NDArray[Any]":
+    import numpy as np
+
+    if y is None:
+        raise ValueError("the classifier requires y to be passed, but the target y is None")
+    y = adapted(y)
+    y = y.rows() if is_table(y) else y
+    labels = np.asarray(y if hasattr(y, "__array__") else list(y))
+    if labels.shape[1:] == (1,):
+        errors = sys.modules.get("sklearn.exceptions")
+        category = UserWarning if errors is None else errors.DataConversionWarning
+        message = "A column-vector y was passed when a 1d array was expected, and is taken as one"
+        warnings.warn(message, category, stacklevel=3)
+        labels = labels[:, 0]
+    if labels.ndim != 1 or any(symbol_name(label) is None for label in labels.tolist()):
+        raise ValueError("y must have one label for each sequence, and none may be missing")
+    return labels
+
+
+def _weights(sample_weight: Any) -> list[float]:
+    import numpy as np
+
+    weights = np.array(list(_taken(sample_weight)), float)
+    if weights.ndim != 1 or not weights.any():
+        raise ValueError("sample_weight must have one weight for each sequence, not all zero")
+    return list(map(float, weights))
 
 
 def _names(X: Any) -> list[str] | None:

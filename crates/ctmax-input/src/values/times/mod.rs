@@ -37,6 +37,7 @@ impl DateOrder {
 pub(crate) struct Form {
     /// Without one, it is a time of day or since some start.
     pub has_date: bool,
+    /// Whether its date has an offset. A time of day without one counts as UTC.
     pub has_offset: bool,
 }
 
@@ -127,7 +128,7 @@ impl Time {
             let offset = scanner.offset(clock)?;
             scanner.skip_zone_name();
             self.add(-offset.seconds);
-            self.form.has_offset = true;
+            self.form.has_offset = self.form.has_date;
             self.doubt =
                 offset.may_end_span.then_some(Doubt::Span { offset: offset.seconds as i32 });
         }
