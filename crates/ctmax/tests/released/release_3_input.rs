@@ -1,6 +1,6 @@
 //! The reading options that release 3 added, and `Entropy::code_bits`.
 
-use ctmax::{Counts, Data, Options, ReadOptions, Result};
+use ctmax::{Analysis, Counts, Data, Options, ReadOptions, Result};
 
 use crate::{fixture, sample};
 
@@ -19,7 +19,8 @@ fn rows_are_chosen_and_columns_joined() -> Result<()> {
 #[test]
 fn entropy_has_the_code_length() -> Result<()> {
     let options = Options::new().depth(2);
-    let entropy = Counts::new(&sample(), &options)?.analyse(&options)?.entropy(2, 0)?;
+    let counts = Counts::new(&sample(), &options)?;
+    let entropy = Analysis::new(&counts, &options)?.entropy(2, 0)?;
     has_fields!(entropy, code_bits: f64);
     Ok(())
 }
