@@ -25,6 +25,7 @@ macro_rules! has_fields {
 mod frozen;
 mod release_1;
 mod release_2;
+mod release_3_input;
 
 fn fixture(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").join(name)
