@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use ctmax::{Data, Model, ReadOptions, front_end};
+use ctmax::{Data, Format, Model, ReadOptions, front_end};
 
 use crate::arguments::{Study, read_model};
 use crate::console;
@@ -46,6 +46,13 @@ impl Fitted {
         let data = read_for(&model, &study.input.paths, &reading.for_model(&model).weight(None))?;
         console::note(&data);
         Ok((data, model))
+    }
+}
+
+/// Shows a result's warnings, unless its text does.
+pub fn warn_beside(format: Format, warnings: &[String]) {
+    if format != Format::Text {
+        warnings.iter().for_each(console::note);
     }
 }
 

@@ -47,6 +47,38 @@ fn a_typed_prefix_is_read_by_the_models_labels() {
 }
 
 #[test]
+fn answers_that_could_mislead_come_with_a_warning() {
+    let folder = with_model();
+    let warnings =
+        |command: &str| folder.json(&format!("{command} --json"))["warnings"].to_string();
+    for command in ["forecast", "fill"] {
+        let typo = format!("echo 'Open ticket, Triag' | ctmax {command} - --model model.json");
+        assert!(warnings(&typo).contains("does not have (Triag)"));
+        assert!(folder.ok(&typo).contains("(Triag)"));
+        assert!(folder.ok(&format!("{typo} -o {command}.csv 2>&1")).contains("(Triag)"));
+    }
+    let until =
+        format!("echo Fix | ctmax forecast - --train-on fixtures/tickets.csv {LOG} --until Close");
+    assert_eq!(warnings(&until), "[]");
+    assert!(warnings(&format!("{until} --edges start")).contains("--edges both"));
+
+    let short =
+        format!("ctmax predict fixtures/open-tickets.csv --train-on fixtures/tickets.csv {LOG}");
+    folder.fails(&format!("{short} --depth 6"), 1, "--edges start");
+}
+
+#[test]
+fn a_typed_line_may_have_gaps() {
+    let folder = with_model();
+    for command in [
+        "echo ACGNT | ctmax fill - --train-on fixtures/lambda.fa --depth 2",
+        "echo 'Open ticket > Triage > Fix > ? > Close' | ctmax fill - --model model.json",
+    ] {
+        assert_eq!(folder.json(&format!("{command} --json"))["gaps"][0]["position"], 4);
+    }
+}
+
+#[test]
 fn names_stay_text_in_every_output() {
     let folder = with_model();
     let rows = r#"ticket,step,time\n"=A1,""x""",Open ticket,1\n"=A1,""x""",NA,2\n\033[31m,Fix,1\n"#;

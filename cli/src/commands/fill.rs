@@ -1,12 +1,12 @@
 use ctmax::{FillOptions, Format};
 
 use crate::arguments::{Results, Study};
-use crate::fitted::Fitted;
+use crate::fitted::{Fitted, warn_beside};
 
 /// Say what each missing value was, given the symbols on both sides
 #[derive(clap::Args)]
 #[command(
-    after_help = "With no --model or --train-on, it learns from the input itself. An output named *.csv gets a row for each missing value.\n\nExamples:\n  ctmax fill lives.csv --columns m1:m72 --name id -o filled.csv\n  ctmax fill reads.fa --train-on genome.fa --draw --seed 1"
+    after_help = "With no --model or --train-on, it learns from the input itself. An output named *.csv gets a row for each missing value.\n\nExamples:\n  ctmax fill lives.csv --columns m1:m72 --name id -o gaps.csv\n  ctmax fill reads.fa --train-on genome.fa --draw --seed 1"
 )]
 pub struct Args {
     #[command(flatten)]
@@ -32,7 +32,9 @@ impl Args {
         let work = || {
             let (data, model) = self.fitted.read(&self.study)?;
             let asked = FillOptions::new().top(self.top).draw(self.draw).seed(self.seed);
-            Ok(ctmax::fill(&data, &model, &asked)?)
+            let filling = ctmax::fill(&data, &model, &asked)?;
+            warn_beside(format, &filling.warnings);
+            Ok(filling)
         };
         self.results.write_by(&self.fitted.inputs(&self.study), work, |filling, out| {
             filling.write(format, out)

@@ -1,7 +1,7 @@
 use ctmax::{ForecastOptions, Format, front_end};
 
 use crate::arguments::{Results, Study};
-use crate::fitted::Fitted;
+use crate::fitted::{Fitted, warn_beside};
 
 /// Say what comes next in sequences that are still open
 #[derive(clap::Args)]
@@ -42,6 +42,7 @@ impl Args {
             .until(Vec::from_iter(until))
             .seed(self.seed);
         let forecast = ctmax::forecast(&data, &model, &asked)?;
+        warn_beside(format, &forecast.warnings);
         output.fill(|out| forecast.write(format, out))
     }
 }

@@ -1,7 +1,7 @@
 //! Symbols that are not known: what comes next in open sequences, and what is missing from others.
 
 use ctmax_host::{Result, bail};
-use ctmax_model::{Edges, Sequences, escape};
+use ctmax_model::{Edges, escape};
 use ctmax_predict::Source;
 use ctmax_predict::hidden::{self, Cases, Question};
 
@@ -98,12 +98,6 @@ impl Model {
     }
 }
 
-/// The data over a model's alphabet, and how many of its symbols that lacks.
-fn known_to(data: &Data, model: &Model) -> Result<(Sequences, u64)> {
-    let (known, unknown) = data.known_to(model.0.alphabet())?;
-    Ok((known, unknown.iter().map(|(_, count)| count).sum()))
-}
-
 /// Says what comes next in each sequence of `data`. None of them is taken to have ended.
 ///
 /// ```
@@ -137,7 +131,7 @@ pub fn forecast(data: &Data, model: &Model, options: &ForecastOptions) -> Result
     let question =
         Question { top: asked.top()?, ahead: asked.ahead, until, seed: asked.seed.unwrap_or(0) };
     let source = Source::new(&model.0)?;
-    let (known, unknown) = known_to(data, model)?;
+    let (known, unknown) = data.known_to(model.0.alphabet())?;
     let found =
         hidden::forecast(&source, &Cases::new(&source, &known, data.past.as_deref())?, &question)?;
     Ok(results::new(found, &question, alphabet, known.records, unknown))
@@ -156,7 +150,7 @@ pub fn forecast(data: &Data, model: &Model, options: &ForecastOptions) -> Result
 pub fn fill(data: &Data, model: &Model, options: &FillOptions) -> Result<Filling> {
     let asked = &options.0;
     let source = Source::new(&model.0)?;
-    let (known, unknown) = known_to(data, model)?;
+    let (known, unknown) = data.known_to(model.0.alphabet())?;
     let cases = Cases::new(&source, &known, data.past.as_deref())?;
     let filled = hidden::fill(&source, &cases, asked.top()?, asked.draw, asked.seed.unwrap_or(0))?;
     Ok(filling::new(filled, model.0.alphabet(), data.sequences.clone(), asked.draw, unknown))

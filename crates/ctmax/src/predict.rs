@@ -228,6 +228,9 @@ impl Job<'_> {
         let trained = self.choices.train.map_or(0, |train| train.symbols_of(length));
         let parts = scored.split_at(trained).map(|runs| scored.with_runs(runs));
         if parts[1].total().units == 0 {
+            if self.choices.train.is_none() {
+                return Err(Scored::nothing_left(scored.depth));
+            }
             bail!(
                 Input,
                 "nothing is left to predict: of {length} symbols, {trained} train and each sequence needs {} as its past; lower {TRAIN} or {DEPTH}",

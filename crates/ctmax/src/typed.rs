@@ -14,29 +14,36 @@ pub const LONGEST_TYPED: usize = 1 << 16;
 /// What may stand between labels. One that holds another comes first.
 const ARROWS: [&str; 6] = ["-->", "->", "=>", ">>", ">", "→"];
 const OTHER_SEPARATORS: [&str; 4] = [",", ";", "\t", " "];
-const MISSING: &str = "NA";
 
 fn has_label(alphabet: &Alphabet, name: &str) -> bool {
     alphabet.find(name).is_some_and(|symbol| Some(symbol) != alphabet.edge())
 }
 
-fn labels<'a>(line: &'a str, alphabet: &Alphabet) -> Option<Vec<&'a str>> {
+fn is_missing(alphabet: &Alphabet, name: &str) -> bool {
+    let is_dna =
+        || alphabet.own_names().iter().all(|base| matches!(&**base, "A" | "C" | "G" | "T"));
+    (matches!(name, "NA" | "?") || (name == "N" && is_dna())) && !has_label(alphabet, name)
+}
+
+fn labels<'a>(line: &'a str, alphabet: &Alphabet, reading: &ReadOptions) -> Option<Vec<&'a str>> {
     let split = |separator| {
         Vec::from_iter(line.split(separator).map(str::trim).filter(|label| !label.is_empty()))
     };
     let characters = alphabet.is_characters().then(|| line.matches(|_| true).collect());
-    let ways = [vec![line]]
+    let mut ways = [vec![line]]
         .into_iter()
         .chain(ARROWS.into_iter().chain(OTHER_SEPARATORS).map(split))
         .chain(characters);
     let is_known = |label: &&str| has_label(alphabet, label);
-    let whole = ways
-        .filter(|way: &Vec<&str>| way.iter().any(is_known))
-        .find(|way| way.iter().all(|label| is_known(label) || *label == MISSING));
-    // An arrow leaves no doubt, even where the model lacks some of the labels.
-    whole.or_else(|| {
-        ARROWS.into_iter().map(split).find(|way| way.len() > 1 && way.iter().any(is_known))
-    })
+    let whole = ways.find(|way: &Vec<&str>| {
+        way.iter().any(is_known)
+            && way.iter().all(|label| is_known(label) || is_missing(alphabet, label))
+    });
+    // An arrow leaves no doubt, even where the model lacks some of the labels. Nor does a comma,
+    // unless the line may be a table's row.
+    let comma = reading.0.columns.is_none().then_some(",");
+    let mut plain_ways = ARROWS.into_iter().chain(comma).map(split);
+    whole.or_else(|| plain_ways.find(|way| way.len() > 1 && way.iter().any(is_known)))
 }
 
 /// The sequence in `bytes`, if they are one line that is plainly made of the model's labels. No
@@ -49,14 +56,14 @@ pub fn typed_sequence(bytes: &[u8], model: &Model, reading: &ReadOptions) -> Res
     let line = text.map(|text| text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']));
     let labels = match line.filter(|line| !line.contains(['\r', '\n'])) {
         Some("") => Some(Vec::new()),
-        line => line.and_then(|line| labels(line, alphabet)),
+        line => line.and_then(|line| labels(line, alphabet, reading)),
     };
     let Some(labels) = labels else { return Ok(None) };
     let names = Vec::from_iter(labels.iter().map(|&label| label.to_owned()));
     let codes = labels
         .iter()
         .enumerate()
-        .map(|(code, &label)| (label != MISSING || has_label(alphabet, label)).then_some(code));
+        .map(|(code, &label)| (!is_missing(alphabet, label)).then_some(code));
     let mut options = ReadOptions::new().past(reading.0.past.clone()).large_alphabet(true);
     options.0.allow_empty = true;
     Data::from_codes(&names, [codes], None, &options).map(Some)

@@ -14,12 +14,22 @@ const MOST_WORK: usize = 1 << 33;
 const MOST_HELD: usize = 1 << 25;
 /// A step forwards from a belief sorts its states, and takes about this many times as long.
 const FORWARD_COST: usize = 4;
+/// A step backwards carries this many outcomes at once, and takes about this many times as long as one.
+pub(super) const LANES: usize = 8;
+const LANES_COST: usize = 3;
 /// Once all the steps left could move a probability by no more than this, they are skipped.
 const NEGLIGIBLE: f64 = 1e-10;
 
 /// A belief's mean of `values`, which are by state.
 pub(super) fn mean(belief: &Belief, values: &[f64]) -> f64 {
     belief.iter().map(|&(state, weight)| weight * values[state as usize]).sum()
+}
+
+/// [`mean`] for several values side by side.
+pub(super) fn means(belief: &Belief, values: &[[f64; LANES]]) -> [f64; LANES] {
+    std::array::from_fn(|lane| {
+        belief.iter().map(|&(state, weight)| weight * values[state as usize][lane]).sum()
+    })
 }
 
 /// For each state, the mean sum of `reward` over the symbols up to the first that `stops`. States that
@@ -115,7 +125,7 @@ pub(super) fn ahead<T: Send>(
     let transitions = &solver.transitions;
     let most_steps = |passes: usize| MOST_WORK / passes.saturating_mul(transitions.size()).max(1);
     let forward_steps = most_steps(FORWARD_COST * beliefs.len());
-    let backward_steps = most_steps(transitions.outcomes);
+    let backward_steps = most_steps(LANES_COST * transitions.outcomes.div_ceil(LANES));
     let can_go_back =
         backward_steps >= steps.min(SETTLING) && beliefs.len() * transitions.outcomes <= MOST_HELD;
     let is_forwards_quicker = !can_go_back || (steps <= SETTLING && forward_steps > backward_steps);
@@ -134,17 +144,20 @@ pub(super) fn ahead<T: Send>(
         return Ok(None);
     }
     let progress = interrupt::Stage::new("looking ahead", transitions.outcomes);
-    let by_outcome = (0..transitions.outcomes as u32).into_par_iter().map(|outcome| {
-        progress.advance(1)?;
-        let values = backwards(transitions, outcome, steps, backward_steps)?;
-        Ok(values.map(|values| Vec::from_iter(beliefs.iter().map(|belief| mean(belief, &values)))))
+    let by_lanes = (0..transitions.outcomes as u32).into_par_iter().step_by(LANES).map(|first| {
+        progress.advance(LANES)?;
+        let values = backwards(transitions, first, steps, backward_steps)?;
+        Ok(values.map(|values| Vec::from_iter(beliefs.iter().map(|belief| means(belief, &values)))))
     });
-    let by_outcome: Option<Vec<Vec<f64>>> =
-        by_outcome.collect::<Result<Vec<_>>>()?.into_iter().collect();
-    let row = |all: &[Vec<f64>], belief: usize| {
-        keep(&Vec::from_iter(all.iter().map(|chances| chances[belief])))
+    let by_lanes: Option<Vec<Vec<[f64; LANES]>>> =
+        by_lanes.collect::<Result<Vec<_>>>()?.into_iter().collect();
+    let row = |all: &[Vec<[f64; LANES]>], belief: usize| {
+        keep(&Vec::from_iter(
+            all.iter().flat_map(|chances| chances[belief]).take(transitions.outcomes),
+        ))
     };
-    Ok(by_outcome.map(|all| (0..beliefs.len()).map(|belief| row(&all, belief)).collect()))
+    Ok(by_lanes
+        .map(|all| (0..beliefs.len()).into_par_iter().map(|belief| row(&all, belief)).collect()))
 }
 
 /// One belief's distribution, by moving it on.
@@ -170,35 +183,30 @@ pub(super) fn forwards(
     Ok(distribution)
 }
 
-/// One outcome's probability from every state, unless it has not settled in `most_steps`.
+/// From every state, the probabilities of the [`LANES`] outcomes from `first` on, unless they have
+/// not settled in `most_steps`.
 pub(super) fn backwards(
     transitions: &Transitions,
-    outcome: u32,
+    first: u32,
     steps: usize,
     most_steps: usize,
-) -> Result<Option<Vec<f64>>> {
+) -> Result<Option<Vec<[f64; LANES]>>> {
     let states = 0..transitions.machine.size();
-    let mut values = vec![0.0; states.len()];
+    let is_outcome =
+        |symbol: u32| std::array::from_fn(|lane| f64::from(symbol == first + lane as u32));
+    let mut values = vec![[0.0; LANES]; states.len()];
     let mut earlier = values.clone();
-    transitions.expect(states.clone(), |symbol, _| f64::from(symbol == outcome), &mut values);
+    transitions.expect_each(states.clone(), |symbol, _| is_outcome(symbol), &mut values);
     for taken in 1..steps {
         interrupt::check()?;
         let value = |symbol: u32, target: usize| {
-            if Some(symbol) == transitions.end {
-                f64::from(symbol == outcome)
-            } else {
-                values[target]
-            }
+            if Some(symbol) == transitions.end { is_outcome(symbol) } else { values[target] }
         };
-        transitions.expect(states.clone(), value, &mut earlier);
+        transitions.expect_each(states.clone(), value, &mut earlier);
         std::mem::swap(&mut values, &mut earlier);
         // No later step moves a value further than this one did.
-        let moved = values
-            .iter()
-            .zip(&earlier)
-            .map(|(now, before)| (now - before).abs())
-            .fold(0.0, f64::max);
-        if moved * (steps - taken) as f64 <= NEGLIGIBLE {
+        let mut pairs = values.as_flattened().iter().zip(earlier.as_flattened());
+        if pairs.all(|(now, before)| (now - before).abs() * (steps - taken) as f64 <= NEGLIGIBLE) {
             break;
         } else if taken > most_steps {
             return Ok(None);

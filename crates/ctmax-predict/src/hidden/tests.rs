@@ -183,12 +183,11 @@ proptest! {
                 // Whichever way was taken, the other agrees.
                 let super::beliefs::Pass::Done(belief) = solver.filter(&cases.tail(sequences.records.get(0)), &mut solver.room()).unwrap() else { panic!() };
                 let forwards = futures::forwards(solver, &mut solver.room(), &belief, steps).unwrap();
-                for (outcome, (forwards, &expected)) in (0..).zip(forwards.into_iter().zip(&ahead)) {
-                    let values = futures::backwards(&solver.transitions, outcome, steps, steps).unwrap().unwrap();
-                    agree(Estimate::exact(forwards), expected, 1e-9);
-                    agree(Estimate::exact(futures::mean(&belief, &values)), expected, 1e-9);
+                let values = futures::backwards(&solver.transitions, 0, steps, steps).unwrap().unwrap();
+                for way in [&forwards[..], &futures::means(&belief, &values)] {
+                    way.iter().zip(&ahead).for_each(|(&ours, &expected)| agree(Estimate::exact(ours), expected, 1e-9));
                 }
-            }
+}
         }
     }
 

@@ -185,14 +185,29 @@ impl Transitions {
         value: impl Fn(u32, usize) -> f64,
         means: &mut [f64],
     ) {
+        self.expect_each(states, |symbol, target| [value(symbol, target)], means.as_chunks_mut().0);
+    }
+
+    /// [`Transitions::expect`] for several values side by side, which share the reading of the moves.
+    #[inline]
+    pub fn expect_each<const N: usize>(
+        &self,
+        states: impl Iterator<Item = usize>,
+        value: impl Fn(u32, usize) -> [f64; N],
+        means: &mut [[f64; N]],
+    ) {
         for state in states {
-            let inherited = self
-                .machine
-                .parent(state)
-                .filter(|_| !self.is_plain)
-                .map_or(0.0, |parent| self.inherited[state] * means[parent]);
-            means[state] =
-                self.moves(state).iter().fold(inherited, |sum, own| sum + own.term(&value));
+            let parent = self.machine.parent(state).filter(|_| !self.is_plain);
+            let mut sums = parent
+                .map_or([0.0; N], |parent| means[parent].map(|mean| self.inherited[state] * mean));
+            for own in self.moves(state) {
+                let ours = value(own.symbol, own.target as usize);
+                let parents = value(own.symbol, own.parents_target as usize);
+                for (lane, sum) in sums.iter_mut().enumerate() {
+                    *sum += own.chance * ours[lane] - own.parents_chance * parents[lane];
+                }
+            }
+            means[state] = sums;
         }
     }
 

@@ -1,7 +1,7 @@
 //! A back-off tree, as text. It has too many contexts to list, so those that matter most come first.
 
 use ctmax_draw::Table;
-use ctmax_draw::labels::{likeliest, short_label};
+use ctmax_draw::labels::{clipped, ranked, short_label};
 use ctmax_draw::numbers::{bits_beside, count};
 use ctmax_host::advice;
 use ctmax_model::Bits;
@@ -28,6 +28,9 @@ fn saving(node: &BackoffNode) -> Bits {
 
 /// The `rows` contexts that save most, and then the empty one.
 pub(super) fn contexts(model: &BackoffModel, rows: usize) -> Table {
+    const NAMED: usize = 3;
+    let named =
+        |(symbol, chance)| format!("{} ({chance:.3})", clipped(&model.alphabet().label(symbol)));
     let nodes = model.nodes();
     let mut order = Vec::from_iter(1..nodes.len());
     order.sort_by(|&a, &b| saving(&nodes[b]).total_cmp(&saving(&nodes[a])));
@@ -39,7 +42,10 @@ pub(super) fn contexts(model: &BackoffModel, rows: usize) -> Table {
             short_label(model.alphabet(), &model.context(node)),
             nodes[node].saving.map(|saving| bits_beside(saving.0, f64::MAX)).unwrap_or_default(),
             count(visits),
-            likeliest(model.alphabet(), &probabilities),
+            Vec::from_iter(
+                ranked(&probabilities[..model.alphabet().outcomes()], NAMED).into_iter().map(named),
+            )
+            .join(", "),
         ]);
     }
     table

@@ -44,12 +44,12 @@ pub(super) fn label(name: &str, alphabet: &Alphabet) -> String {
 pub(super) fn in_words(chances: &[Chance], alphabet: &Alphabet) -> String {
     let words = chances.iter().map(|chance| {
         format!(
-            "{} {}",
+            "{} ({})",
             clipped(&label(&chance.symbol, alphabet)),
             with_error(chance.probability, chance.standard_error, 3)
         )
     });
-    Vec::from_iter(words).join("  ")
+    Vec::from_iter(words).join(", ")
 }
 
 /// A spreadsheet's headings for a list of up to `most`, such as `next_1` and `next_1_probability`.
@@ -66,13 +66,13 @@ pub(super) fn cells(chances: &[Chance], most: usize) -> impl Iterator<Item = Str
     cells.chain(std::iter::repeat(String::new())).take(2 * most)
 }
 
-/// A line on the symbols that the model lacks, if there are any.
-pub(super) fn unknown_note(unknown: u64) -> String {
-    match unknown {
-        0 => String::new(),
-        _ => format!(
-            "Taken as missing: {} that the model does not have.\n",
-            counted(unknown, "symbol", "symbols")
-        ),
-    }
+/// How often the `unknown` symbols occur in all, and a warning that names them, if there are any.
+pub(super) fn about_unknown(unknown: Vec<(String, u64)>, fate: &str) -> (u64, Option<String>) {
+    let (names, counts): (Vec<String>, Vec<u64>) = unknown.into_iter().unzip();
+    let total = counts.iter().sum();
+    let warning = Alphabet::new(names).ok().filter(|_| total > 0).map(|names| {
+        let symbols = counted(total, "symbol", "symbols");
+        format!("{fate}: {symbols} that the model does not have ({}).", names.summary())
+    });
+    (total, warning)
 }

@@ -12,7 +12,7 @@ use ctmax_predict::hidden::Filled;
 use serde::Serialize;
 
 use super::Format;
-use super::chances::{self, Chance, in_words, label, named, unknown_note};
+use super::chances::{self, Chance, about_unknown, in_words, label, named};
 
 /// Each missing value's posterior. It displays as a table.
 #[derive(Clone, Debug, Serialize)]
@@ -22,6 +22,8 @@ pub struct Filling {
     pub drawn: bool,
     /// How many symbols the model did not have. They stay as they are, and tell it nothing.
     pub unknown: u64,
+    /// What a reader of these answers should know, in sentences.
+    pub warnings: Vec<String>,
     /// The missing values, in the input's order.
     pub gaps: Vec<Gap>,
     #[serde(skip)]
@@ -58,8 +60,10 @@ pub fn new(
     alphabet: &Alphabet,
     data: Sequences,
     drawn: bool,
-    unknown: u64,
+    unknown: Vec<(String, u64)>,
 ) -> Filling {
+    let (unknown, lacking) = about_unknown(unknown, "Left unfilled, and telling nothing");
+    let warnings = Vec::from_iter(lacking);
     let missing =
         filled.into_iter().filter(|gap| !has_symbol(data.records.get(gap.record), gap.offset));
     let gaps = missing.map(|gap| Gap {
@@ -69,7 +73,7 @@ pub fn new(
         exact: gap.is_exact,
         candidates: named(&gap.candidates, alphabet),
     });
-    Filling { drawn, unknown, gaps: gaps.collect(), alphabet: alphabet.clone(), data }
+    Filling { drawn, unknown, warnings, gaps: gaps.collect(), alphabet: alphabet.clone(), data }
 }
 
 impl Filling {
@@ -122,6 +126,7 @@ impl Filling {
 
 impl fmt::Display for Filling {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.warnings.iter().try_for_each(|warning| writeln!(out, "{warning}"))?;
         if self.gaps.is_empty() {
             return writeln!(
                 out,
@@ -148,6 +153,6 @@ impl fmt::Display for Filling {
                 if gap.exact { "" } else { "sampled" }.to_owned(),
             ]);
         }
-        write!(out, "{}\n{table}", unknown_note(self.unknown))
+        write!(out, "\n{table}")
     }
 }

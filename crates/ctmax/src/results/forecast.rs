@@ -10,12 +10,13 @@ use ctmax_draw::labels::clipped;
 use ctmax_draw::numbers::{count, counted};
 use ctmax_draw::spreadsheet::{Sheet, text_cell, write_first_cell};
 use ctmax_host::Result;
-use ctmax_model::{Alphabet, Records, escape};
+use ctmax_host::option::EDGES;
+use ctmax_model::{Alphabet, Edges, Records, escape};
 use ctmax_predict::hidden::{self, Question};
 use serde::{Serialize, Serializer};
 
 use super::Format;
-use super::chances::{self, Chance, in_words, label, named, unknown_note, with_error};
+use super::chances::{self, Chance, about_unknown, in_words, label, named, with_error};
 
 /// What lies ahead of each sequence. It displays as a table.
 #[derive(Clone, Debug)]
@@ -25,6 +26,8 @@ pub struct Forecast {
     pub exact: bool,
     /// How many symbols the model did not have. Each is taken as missing.
     pub unknown: u64,
+    /// What a reader of these answers should know, in sentences.
+    pub warnings: Vec<String>,
     simulation: Option<Simulation>,
     steps: Option<usize>,
     alphabet: Alphabet,
@@ -60,21 +63,29 @@ pub struct Outlook {
 }
 
 #[derive(Serialize)]
-struct Heading {
+struct Heading<'a> {
     exact: bool,
     #[serde(flatten)]
     simulation: Option<Simulation>,
     unknown: u64,
+    warnings: &'a [String],
 }
 
-/// The result for `records`, of which the model lacked so many symbols.
+/// The result for `records`. The model lacked the `unknown` symbols, each so many times.
 pub fn new(
     found: hidden::Forecast,
     question: &Question,
     alphabet: &Alphabet,
     records: Records,
-    unknown: u64,
+    unknown: Vec<(String, u64)>,
 ) -> Forecast {
+    let (unknown, lacking) = about_unknown(unknown, "Taken as missing");
+    let endless = (!question.until.is_empty() && alphabet.edges() != Edges::Both).then(|| {
+        format!(
+            "The model has no ends, so each sequence goes on until one of those symbols comes. For the chance that it ends without them, fit with {}.",
+            EDGES.set_to("both")
+        )
+    });
     let outlooks = found.outlooks.iter().map(|outlook| Outlook {
         next: named(&outlook.next, alphabet),
         ahead: outlook.ahead.as_ref().map(|ranking| named(ranking, alphabet)),
@@ -85,6 +96,7 @@ pub fn new(
     Forecast {
         exact: found.runs.is_none(),
         unknown,
+        warnings: lacking.into_iter().chain(endless).collect(),
         simulation: found.runs.map(|runs| Simulation { runs, seed: question.seed }),
         steps: question.ahead,
         alphabet: alphabet.clone(),
@@ -133,8 +145,9 @@ impl Forecast {
         }
     }
 
-    fn heading(&self) -> Heading {
-        Heading { exact: self.exact, simulation: self.simulation, unknown: self.unknown }
+    fn heading(&self) -> Heading<'_> {
+        let Self { exact, simulation, unknown, ref warnings, .. } = *self;
+        Heading { exact, simulation, unknown, warnings }
     }
 
     fn write_json(&self, mut out: impl Write) -> io::Result<()> {
@@ -277,7 +290,7 @@ impl Serialize for Forecast {
         #[derive(Serialize)]
         struct Whole<'a> {
             #[serde(flatten)]
-            heading: Heading,
+            heading: Heading<'a>,
             sequences: Vec<Named<'a>>,
         }
         let sequences = self.sequences().map(|(name, outlook)| Named { name, outlook }).collect();
@@ -295,7 +308,8 @@ impl fmt::Display for Forecast {
             ),
         };
         writeln!(out, "{}, {how}", counted(self.records.len(), "open sequence", "open sequences"))?;
-        writeln!(out, "{}", unknown_note(self.unknown))?;
+        self.warnings.iter().try_for_each(|warning| writeln!(out, "{warning}"))?;
+        writeln!(out)?;
         match (&self.outlooks[..], self.records.len()) {
             ([only], 1) => self.write_alone(only, out),
             _ => self.write_table(out),

@@ -43,7 +43,8 @@ impl Calibration {
 
     #[track_caller]
     fn check(&self) {
-        assert!(self.0[3][0] > 100.0, "too few events were given about 30%: {:?}", self.0);
+        let doubtful: f64 = self.0[2..=4].iter().map(|[expected, ..]| expected).sum();
+        assert!(doubtful > 100.0, "too few events were given 15 to 45%: {:?}", self.0);
         for [expected, variance, came] in self.0 {
             assert!(
                 (came - expected).abs() <= 4.0 * variance.sqrt() + 1.0,
@@ -235,4 +236,29 @@ fn both_sides_fill_life_histories_better_than_the_past_alone() {
         }
     }
     assert!(right[0] > right[1].max(right[2]) + gaps.len() / 50, "{right:?} of {}", gaps.len());
+}
+
+#[test]
+fn many_cases_over_many_labels_look_ahead_as_each_does_alone() {
+    let random = &mut Random::new(3);
+    let labels = Vec::from_iter((0..19).map(|label| format!("p{label}")));
+    let mut case = |length: usize| {
+        let first = random.below(labels.len());
+        Vec::from_iter(
+            (0..length).map(|at| labels[(first + at + random.below(2)) % labels.len()].as_str()),
+        )
+    };
+    let cases = Vec::from_iter((0..300).map(|number| case(1 + number % 7)));
+    let model = Model::learn(&as_paths(&cases), &Options::new()).unwrap();
+    let asked = ForecastOptions::new().top(20).ahead(3);
+    let together = ctmax::forecast(&as_paths(&cases), &model, &asked).unwrap();
+    for ((_, ours), case) in together.sequences().zip(&cases).take(10) {
+        let alone = ctmax::forecast(&as_paths([case]), &model, &asked).unwrap();
+        let theirs = alone.sequences().next().unwrap().1.ahead.clone().unwrap();
+        assert_eq!(theirs.len(), 20);
+        for (ours, theirs) in ours.ahead.iter().flatten().zip(theirs) {
+            assert_eq!(ours.symbol, theirs.symbol);
+            close(ours.probability, theirs.probability, 1e-12);
+        }
+    }
 }

@@ -26,6 +26,7 @@ mod frozen;
 mod release_1;
 mod release_2;
 mod release_3_input;
+mod release_3_next;
 
 fn fixture(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").join(name)
