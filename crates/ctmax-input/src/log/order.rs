@@ -18,24 +18,40 @@ struct Key {
     rest: f64,
 }
 
+impl Key {
+    /// `seconds` is one of the readings of `time`.
+    fn of(time: &Time, seconds: i64) -> Self {
+        Self { rough: seconds as f64, rest: time.fraction as f64 }
+    }
+}
+
 pub(super) struct Order {
     cells: TextList,
     /// The form of the first cell, or `None` if it is a number.
     form: Option<Form>,
+    /// Each time under the first of its readings, which in most columns is the only one.
+    first_keys: Vec<Key>,
     doubts: Doubts,
 }
 
 impl Order {
     pub fn new(stated: Option<DateOrder>) -> Self {
-        Self { cells: TextList::default(), form: None, doubts: Doubts::new(stated) }
+        Self {
+            cells: TextList::default(),
+            form: None,
+            first_keys: Vec::new(),
+            doubts: Doubts::new(stated),
+        }
     }
 
     pub fn push(&mut self, cell: &str) -> Result<()> {
         let row = self.cells.len();
-        let time = Time::parse(cell);
+        // Most columns keep to one sort, so that is tried first.
+        let is_number = self.form.is_none() && DecimalMark::either_reads(cell);
+        let time = if is_number { None } else { Time::parse(cell) };
         if is_missing_cell(cell) {
             bail!(Input, "the {ORDER_BY} cell is empty or NA; fill it in on every row");
-        } else if time.is_none() && !DecimalMark::either_reads(cell) {
+        } else if time.is_none() && !is_number && !DecimalMark::either_reads(cell) {
             bail!(
                 Input,
                 "{ORDER_BY} needs numbers or times, and '{}' is neither; write it like 2024-03-01 14:05:00",
@@ -54,7 +70,9 @@ impl Order {
                 self.shown(row)
             );
         }
-        time.map_or(Ok(()), |time| self.doubts.see(&time, &self.cells))
+        let Some(time) = time else { return Ok(()) };
+        self.first_keys.extend(time.first_reading().map(|seconds| Key::of(&time, seconds)));
+        self.doubts.see(&time, &self.cells)
     }
 
     fn shown(&self, row: usize) -> String {
@@ -63,7 +81,7 @@ impl Order {
 
     /// Sorts, and returns a warning if that took an assumption. A doubt on how the cells are meant
     /// matters only if it changes the order.
-    pub fn sort(&self, rows: &mut RowsByCase) -> Result<Option<String>> {
+    pub fn sort(&mut self, rows: &mut RowsByCase) -> Result<Option<String>> {
         if self.form.is_none() {
             sort_by(&self.number_keys()?, rows)?;
             return Ok(None);
@@ -72,7 +90,13 @@ impl Order {
         let clock = self.doubts.doubtful_clock();
         let date = self.doubts.doubtful_date.filter(|_| orders.len() > 1);
         let unsorted = (clock.is_some() || date.is_some()).then(|| rows.clone());
-        sort_by(&self.time_keys(orders[0], |_, seconds| seconds), rows)?;
+        let mut keys = std::mem::take(&mut self.first_keys);
+        if self.doubts.doubtful_date.is_some() {
+            drop(keys);
+            keys = self.time_keys(orders[0], |_, seconds| seconds);
+        }
+        sort_by(&keys, rows)?;
+        drop(keys);
         let Some(unsorted) = unsorted else { return Ok(None) };
         let sorts_otherwise = |keys: Vec<Key>| {
             let mut other_way = unsorted.clone();
@@ -132,6 +156,7 @@ impl Order {
 
     fn number_keys(&self) -> Result<Vec<Key>> {
         let mark = DecimalMark::of_column(self.cells.iter())?;
+        let are_long = self.cells.iter().any(|cell| cell.len() > f64::DIGITS as usize);
         let key = |cell: &str| {
             if let Ok(whole) = cell.parse::<i64>() {
                 let rough = whole as f64;
@@ -144,7 +169,8 @@ impl Order {
                     escape(cell)
                 )
             })?;
-            Ok(Key { rough, rest: lost_in_rounding(cell, rough, mark).unwrap_or(0.0) })
+            let rest = if are_long { lost_in_rounding(cell, rough, mark) } else { None };
+            Ok(Key { rough, rest: rest.unwrap_or(0.0) })
         };
         self.cells.iter().map(key).collect()
     }
@@ -153,8 +179,7 @@ impl Order {
     fn time_keys(&self, order: DateOrder, meaning: impl Fn(&Time, i64) -> i64) -> Vec<Key> {
         let key = |cell| {
             let time = Time::parse(cell)?;
-            let seconds = meaning(&time, time.reading(order)?);
-            Some(Key { rough: seconds as f64, rest: time.fraction as f64 })
+            Some(Key::of(&time, meaning(&time, time.reading(order)?)))
         };
         self.cells.iter().map(|cell| key(cell).expect("each cell was checked as it came")).collect()
     }

@@ -33,14 +33,15 @@ impl<'a> Key<'a> {
             if self.is_exact { wanted == key } else { wanted.eq_ignore_ascii_case(key) }
         };
         // An event with no name or time of its own must not take its trace's, so those need the prefix.
-        let is_match = match self.asked.strip_prefix(OF_TRACE) {
-            _ if is_of_event => is_same(self.asked),
-            Some(own) if is_same(own) => true,
-            _ => is_same(self.asked) && key != NAME && key != TIME,
+        let is_match = if is_of_event {
+            is_same(self.asked)
+        } else {
+            self.asked.strip_prefix(OF_TRACE).is_some_and(is_same)
+                || (is_same(self.asked) && key != NAME && key != TIME)
         };
         if is_match {
             let earlier = self.found.get_or_insert_with(|| key.to_owned());
-            if earlier != key && earlier.eq_ignore_ascii_case(key) {
+            if !self.is_exact && earlier != key && earlier.eq_ignore_ascii_case(key) {
                 bail!(
                     Input,
                     "'{}' could be the attribute '{}' or '{}'; spell it as the first is, or rename one in the log",

@@ -85,6 +85,7 @@ impl Scanner<'_> {
     fn half_of_day(&mut self, hours: i64) -> Option<i64> {
         const HALF_DAY: i64 = DAY / 2;
         self.skip_spaces();
+        self.rest.starts_with(['a', 'A', 'p', 'P']).then_some(())?;
         let at_twelve = if hours == 12 { -HALF_DAY } else { 0 };
         if self.take_word("am") || self.take_word("a.m.") {
             Some(at_twelve)

@@ -84,8 +84,10 @@ impl Time {
         self.readings[order as usize]
     }
 
+    #[inline]
     pub fn first_reading(&self) -> Option<i64> {
-        self.readings.into_iter().flatten().next()
+        let [day_first, month_first, year_first] = self.readings;
+        day_first.or(month_first).or(year_first)
     }
 
     /// The `seconds` of one of its readings, if its clock has the other meaning.
