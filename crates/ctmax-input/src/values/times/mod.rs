@@ -71,6 +71,26 @@ pub(crate) struct Time {
 
 impl Time {
     pub fn parse(text: &str) -> Option<Self> {
+        Self::plain_iso(text).or_else(|| Self::scanned(text))
+    }
+
+    /// A shortcut for `2024-03-21 14:05:00`, which most large logs have on every row.
+    #[inline]
+    fn plain_iso(text: &str) -> Option<Self> {
+        let bytes: &[u8; 19] = text.as_bytes().try_into().ok()?;
+        let marks = [bytes[4], bytes[7], bytes[10], bytes[13], bytes[16]];
+        matches!(&marks, b"-- ::" | b"--T::").then_some(())?;
+        let pair = |at: usize| {
+            let (tens, units) = (bytes[at].wrapping_sub(b'0'), bytes[at + 1].wrapping_sub(b'0'));
+            (tens < 10 && units < 10).then(|| i64::from(10 * tens + units))
+        };
+        let midnight = dates::midnight(100 * pair(0)? + pair(2)?, pair(5)?, pair(8)?)?;
+        let (hours, minutes, seconds) = (pair(11)?, pair(14)?, pair(17)?);
+        let instant = midnight + hours * clocks::HOUR + minutes * 60 + seconds;
+        (minutes < 60 && seconds < 60).then(|| Self::on([Some(instant); 3]))
+    }
+
+    fn scanned(text: &str) -> Option<Self> {
         // Web servers put their times in brackets.
         let bare = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']'));
         let start = Scanner { rest: bare.unwrap_or(text) };
@@ -218,6 +238,17 @@ mod tests {
         ] {
             let time = Time::parse(text).expect(text);
             assert_eq!(time.first_reading(), Some(INSTANT), "{text}");
+        }
+    }
+
+    #[test]
+    fn the_shortcut_agrees_with_the_scanner() {
+        let mut random = ctmax_model::random::Random::new(1);
+        for _ in 0..2000 {
+            let mut bytes = *b"2024-03-21 14:05:00";
+            bytes[random.below(19)] = b"0123456789T :-x"[random.below(15)];
+            let text = str::from_utf8(&bytes).unwrap();
+            assert_eq!(Time::parse(text), Time::scanned(text), "{text}");
         }
     }
 
