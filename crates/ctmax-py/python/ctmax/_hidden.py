@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from ctmax import _native
-from ctmax._frames import is_frame
 from ctmax._input import Input, load, parts_of, refuse_file_name
 from ctmax._model import Document, Model
 from ctmax._options import Options, check_keywords, modelling, whole
 from ctmax._reading import Symbols, reading, symbol_names
 from ctmax._result import Result
 from ctmax._sequential import read_data
+from ctmax._tables import is_table
 
 # What still applies to lists, where the other keywords describe the table that is learnt from.
 _FOR_LISTS = ("as_", "past", "split")
@@ -46,7 +46,7 @@ def _read_for(
         if (typed := _native.typed_sequence(only, model, reading(options))) is not None:
             return typed
     parts = parts_of(inputs, options)
-    if not any(isinstance(part, str | bytes | os.PathLike) or is_frame(part) for part in parts):
+    if not any(isinstance(part, str | bytes | os.PathLike) or is_table(part) for part in parts):
         options = {keyword: options.get(keyword) for keyword in _FOR_LISTS}
     return load(parts, {**options, "for_model": model})
 
