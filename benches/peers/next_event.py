@@ -116,7 +116,13 @@ def fitting() -> None:
     growth = [f"{b.seconds / a.seconds:.1f}" for a, b in itertools.pairwise(runs.values())]
     rows = zip(runs.items(), ["", *growth], targets, strict=True)
     table(
-        ["`fit --estimator backoff`", "Seconds", "Peak MiB", "Times the row above (≤ 13)", "Target"],
+        [
+            "`fit --estimator backoff`",
+            "Seconds",
+            "Peak MiB",
+            "Times the row above (≤ 13)",
+            "Target",
+        ],
         [[name, *run.cells(), times, target] for (name, run), times, target in rows],
     )
 
@@ -144,7 +150,13 @@ def forecasting() -> None:
         "`forecast`, as text": ctmax(*forecast),
         "as JSON": ctmax(*forecast, "--json"),
         "as CSV, with `--ahead 5` and two symbols in `--until`": ctmax(
-            *forecast, "--ahead", 5, "--until", "Admission IC,Return ER", "-o", OUTPUT.with_suffix(".csv")
+            *forecast,
+            "--ahead",
+            5,
+            "--until",
+            "Admission IC,Return ER",
+            "-o",
+            OUTPUT.with_suffix(".csv"),
         ),
     }
     runs = in_turns(commands, rounds=3)
@@ -198,7 +210,8 @@ def filling() -> None:
     for seed in range(5):
         gappy = with_gaps(lives, random.Random(seed))
         for method, completed in completions(gappy).items():
-            cells = zip(*map(itertools.chain.from_iterable, (gappy, completed, lives)), strict=True)
+            rows = zip(gappy, completed, lives, strict=True)
+            cells = (cell for row in rows for cell in zip(*row, strict=True))
             right = [ours == true for seen, ours, true in cells if seen is None]
             accuracies.setdefault(method, []).append(statistics.fmean(right))
     table(

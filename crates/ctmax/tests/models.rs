@@ -284,7 +284,7 @@ fn documents_read_back_whole_however_they_were_saved() {
         );
     }
     let faults = [
-        (r#"{"version": 3}"#, "upgrade"),
+        (r#"{"version": 4}"#, "upgrade"),
         (r#"{"leaves": ["00", "1"]}"#, "'10' is missing"),
         ("[", "unreadable"),
         (r#"{"leaves": [{"context": "0", "probabilities": [0.5, 0.6]}, "1"]}"#, "leaf '0'"),

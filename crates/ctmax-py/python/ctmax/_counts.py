@@ -194,4 +194,6 @@ def score(
 
 def report(*inputs: Input | Counts, title: str | None = None, **options: Unpack[Options]) -> str:
     """One self-contained HTML page about the data."""
-    return (_sequences(inputs, options) or _counted(inputs, options)).report(title, modelling(options))
+    return (_sequences(inputs, options) or _counted(inputs, options)).report(
+        title, modelling(options)
+    )

@@ -41,6 +41,8 @@ def _read_for(
             only = ""
         elif _native.are_labels_of(list(only), model):
             options["as_"] = "tokens"
+        elif len(only) == 1:
+            only = only[0]
     if isinstance(only, str):
         refuse_file_name(only)
         if (typed := _native.typed_sequence(only, model, reading(options))) is not None:

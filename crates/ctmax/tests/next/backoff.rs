@@ -212,7 +212,7 @@ fn a_class_with_no_weight_is_named() {
     let training = table(rows, |options| {
         options
             .column("path".to_owned())
-            .split(">".to_owned())
+            .split(String::from(">"))
             .by("class".to_owned())
             .weight("w".to_owned())
     });

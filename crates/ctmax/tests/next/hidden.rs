@@ -43,8 +43,8 @@ impl Calibration {
 
     #[track_caller]
     fn check(&self) {
-        let doubtful: f64 = self.0[2..=4].iter().map(|[expected, ..]| expected).sum();
-        assert!(doubtful > 100.0, "too few events were given 15 to 45%: {:?}", self.0);
+        let unsure: f64 = self.0[2..=4].iter().map(|[expected, ..]| expected).sum();
+        assert!(unsure > 100.0, "too few events were given 15 to 45%: {:?}", self.0);
         for [expected, variance, came] in self.0 {
             assert!(
                 (came - expected).abs() <= 4.0 * variance.sqrt() + 1.0,
@@ -54,9 +54,24 @@ impl Calibration {
     }
 }
 
+/// Models of cases whose steps are seldom sure, as those of the tickets mostly are.
+fn unsure_models() -> [Model; 2] {
+    let steps = ["Fix", "Ask customer", "Triage", "Review", "Close"];
+    let random = &mut Random::new(3);
+    let cases = Vec::from_iter((0..500).map(|_| {
+        let mut place = 0;
+        let walk = (0..2 + random.below(8)).map(|_| {
+            place += random.below(3);
+            steps[place % steps.len()]
+        });
+        Vec::from_iter(walk)
+    }));
+    ["backoff", "kt"].map(|estimator| ctmax::fit(&as_paths(&cases), &backoff(estimator)).unwrap())
+}
+
 #[test]
 fn events_given_30_percent_happen_30_percent_of_the_time() {
-    for model in models() {
+    for model in unsure_models() {
         let drawn = model.generate(60_000, 7, None).unwrap();
         let random = &mut Random::new(1);
         // Where a case is cut must not depend on how it goes on.
@@ -67,16 +82,19 @@ fn events_given_30_percent_happen_30_percent_of_the_time() {
         let (open, futures): (Vec<Vec<&str>>, Vec<_>) = cut.unzip();
         let forecast = ctmax::forecast(&as_paths(&open), &model, &asked()).unwrap();
         let mut calibrations = [(); 3].map(|()| Calibration::default());
-        let mut excess = 0.0;
+        let mut misses = Vec::new();
         for ((_, outlook), future) in forecast.sequences().zip(&futures) {
             let first = future.iter().find(|step| ["Ask customer", "Review"].contains(step));
             calibrations[0].add(&outlook.next, future.first().unwrap_or(&"$"));
             calibrations[1].add(outlook.ahead.as_ref().unwrap(), future.get(2).unwrap_or(&"$"));
             calibrations[2].add(outlook.first.as_ref().unwrap(), first.unwrap_or(&"$"));
-            excess += outlook.symbols_left.unwrap() - future.len() as f64;
+            misses.push(outlook.symbols_left.unwrap() - future.len() as f64);
         }
         calibrations.iter().for_each(Calibration::check);
-        assert!(forecast.exact && (excess / open.len() as f64).abs() < 0.08, "{excess}");
+        assert!(calibrations[0].0[3][0] > 100.0, "too few next symbols were given 30%");
+        let excess: f64 = misses.iter().sum();
+        let variance: f64 = misses.iter().map(|miss| miss * miss).sum();
+        assert!(forecast.exact && excess.abs() < 4.0 * variance.sqrt(), "{excess}");
 
         let cases = drawn.sequences();
         let filling = ctmax::fill(

@@ -8,7 +8,7 @@ mod hidden;
 use ctmax::{Data, Edges, Estimator, Options, ReadOptions};
 
 fn paths(text: &str) -> Data {
-    Data::from_bytes(text.as_bytes(), &ReadOptions::new().split(">".to_owned())).unwrap()
+    Data::from_bytes(text.as_bytes(), &ReadOptions::new().split(String::from(">"))).unwrap()
 }
 
 fn as_paths<'a>(sequences: impl IntoIterator<Item = &'a Vec<&'a str>>) -> Data {

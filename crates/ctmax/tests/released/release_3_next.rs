@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::{contents, fixture, sample};
 
 fn paths(text: &str) -> Result<Data> {
-    Data::from_bytes(text.as_bytes(), &ReadOptions::new().split(">".to_owned()))
+    Data::from_bytes(text.as_bytes(), &ReadOptions::new().split(String::from(">")))
 }
 
 #[test]
