@@ -105,7 +105,7 @@ impl<'a> Source<'a> {
 
     /// The node that predicts after a past, most recent symbol first. A full tree has none if the
     /// past is too short, and a back-off tree then takes it as it does a context that never occurred.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn node_after(&self, past: impl Iterator<Item = u32>) -> Option<usize> {
         match &self.tree {
             Tree::Full(_, index) => index.leaf(past),
@@ -114,22 +114,28 @@ impl<'a> Source<'a> {
     }
 
     /// The node that predicts at `position`, which must have enough symbols before it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn node_at(&self, symbols: &Symbols, position: usize) -> usize {
         self.node_after(symbols.before(position)).unwrap_or(0)
     }
 
     /// Each symbol's probability after a node.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn distribution(&mut self, node: usize) -> &[f64] {
+        if self.distributions[node].is_none() {
+            self.keep_distribution(node);
+        }
+        self.distributions[node].as_deref().unwrap_or_default()
+    }
+
+    #[cold]
+    fn keep_distribution(&mut self, node: usize) {
         if self.kept > MOST_KEPT {
             self.distributions.fill(None);
             self.kept = 0;
         }
-        self.distributions[node].get_or_insert_with(|| {
-            self.kept += self.tree.alphabet().size();
-            self.tree.probabilities(node).into()
-        })
+        self.kept += self.alphabet().size();
+        self.distributions[node] = Some(self.tree.probabilities(node).into());
     }
 
     /// A node's distribution, which `make` gives it at its first visit.
@@ -189,10 +195,15 @@ impl<'a> Source<'a> {
     }
 
     /// Draws the symbol after a node.
+    #[inline(always)]
     pub(crate) fn draw(&mut self, node: usize, random: &mut Random) -> u32 {
-        let Tree::Backoff(model) = self.tree else {
-            return random.choose(self.distribution(node)) as u32;
-        };
+        match self.tree {
+            Tree::Full(..) => random.choose(self.distribution(node)) as u32,
+            Tree::Backoff(model) => Self::draw_backing_off(model, node, random),
+        }
+    }
+
+    fn draw_backing_off(model: &BackoffModel, node: usize, random: &mut Random) -> u32 {
         for node in model.lineage(node) {
             let mut left = random.unit() - model.inherited(node);
             if left >= 0.0 {

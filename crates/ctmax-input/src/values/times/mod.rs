@@ -70,7 +70,12 @@ pub(crate) struct Time {
 }
 
 impl Time {
+    #[inline]
     pub fn parse(text: &str) -> Option<Self> {
+        // Many logs count seconds or steps, and every spelling would be tried on each row.
+        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
         Self::plain_iso(text).or_else(|| Self::scanned(text))
     }
 
@@ -242,13 +247,16 @@ mod tests {
     }
 
     #[test]
-    fn the_shortcut_agrees_with_the_scanner() {
+    fn the_shortcuts_agree_with_the_scanner() {
         let mut random = ctmax_model::random::Random::new(1);
         for _ in 0..2000 {
             let mut bytes = *b"2024-03-21 14:05:00";
             bytes[random.below(19)] = b"0123456789T :-x"[random.below(15)];
             let text = str::from_utf8(&bytes).unwrap();
             assert_eq!(Time::parse(text), Time::scanned(text), "{text}");
+        }
+        for length in 0..=17 {
+            assert_eq!(Time::scanned(&"20240321140500123"[..length]), None);
         }
     }
 
