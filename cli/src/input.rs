@@ -82,7 +82,7 @@ fn flag(option: &Declared) -> Arg {
             flag.value_name(option.value).value_parser(checked).allow_hyphen_values(true)
         }
         Form::Joined | Form::Conditions => flag.value_name(option.value).action(ArgAction::Append),
-        Form::Text | Form::Column | Form::Columns | Form::Kind => {
+        Form::Text | Form::Number | Form::Column | Form::Columns | Form::Kind => {
             flag.value_name(option.value).value_parser(checked)
         }
     }

@@ -33,6 +33,7 @@ mod fill;
 mod fit;
 mod forecast;
 mod generate;
+mod influence;
 mod info;
 mod man;
 mod partition;
@@ -75,6 +76,9 @@ commands! {
         Classify => classify,
         Contrast => contrast,
         Partition => partition,
+    }
+    "Which other columns matter?" {
+        Influence => influence,
     }
     "Where does a sequence change?" {
         Segment => segment,

@@ -98,6 +98,30 @@ impl Canvas {
         self.shape("</g>");
     }
 
+    /// Adds a line of text that reads upwards.
+    pub fn upright(&mut self, from: Point, text: &str) {
+        let reach = self.right.max(from.x + ROW / 2.0);
+        self.shape(&format!("<g transform=\"rotate(-90 {:.1} {:.1})\">", from.x, from.y));
+        self.text(from, Anchor::Start, INK, text);
+        self.shape("</g>");
+        self.right = reach;
+    }
+
+    /// Adds a square of a heat map, from pale at a `shade` of 0 to dark blue at 1. It shows `title`
+    /// under the pointer.
+    pub fn tile(&mut self, middle: Point, shade: f64, title: &str) {
+        const SIDE: f64 = ROW - 1.0;
+        self.reach(at(middle.x + ROW / 2.0, middle.y + ROW / 2.0));
+        let [red, green, blue] = [(238.0, 0.0), (238.0, 72.0), (238.0, 130.0)]
+            .map(|(pale, dark): (f64, f64)| (pale + shade * (dark - pale)).round());
+        self.body += &format!(
+            "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{SIDE}\" height=\"{SIDE}\" fill=\"rgb({red},{green},{blue})\"><title>{}</title></rect>\n",
+            middle.x - SIDE / 2.0,
+            middle.y - SIDE / 2.0,
+            markup(title)
+        );
+    }
+
     /// Adds an element that holds no users' text.
     pub fn shape(&mut self, element: &str) {
         self.body += element;

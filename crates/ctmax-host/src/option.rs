@@ -87,6 +87,7 @@ options! {
     CRITERION = "criterion",
     DRAWS = "draws",
     FOLDS = "folds",
+    LAGS = "lags",
     LENGTH = "length",
     MAX_CHANGES = "max_changes",
     MIN_LENGTH = "min_length",

@@ -22,6 +22,18 @@ pub(crate) fn are_whole(names: &TextList) -> bool {
     names.iter().filter_map(number).all(|value| value.fract() == 0.0)
 }
 
+/// Notes numbers that seldom recur and nearly always rise.
+pub(crate) fn on_event_times(names: &TextList, symbols: u64) -> Option<String> {
+    if names.len() < FEW_NUMBERS || names.len() as u64 * 2 <= symbols {
+        return None;
+    }
+    let values = Vec::from_iter(names.iter().filter_map(number));
+    let rises = values.windows(2).filter(|pair| pair[0] < pair[1]).count();
+    (rises * 10 >= names.len() * 9).then(|| {
+        advice!("the numbers rise as times of events do, and if they are, give {TICK} the width of a time step")
+    })
+}
+
 /// Refuses what are plainly measurements, and gives a note where they might be.
 pub(crate) fn on_measurements(names: &TextList, symbols: u64) -> Result<Option<String>> {
     let distinct = names.len();
@@ -44,7 +56,8 @@ pub(crate) fn on_measurements(names: &TextList, symbols: u64) -> Result<Option<S
         } else {
             "use `ctmax sparse`".to_owned()
         };
-        bail!(Input, "{advice}; if they are labels, {as_labels}");
+        let as_times = on_event_times(names, symbols).map(|advice| advice + "; otherwise ");
+        bail!(Input, "{}{advice}; if they are labels, {as_labels}", as_times.unwrap_or_default());
     }
     Ok(Some(advice))
 }

@@ -58,11 +58,15 @@ impl Bins {
             Self::Cuts(cuts) | Self::Kept(cuts) => cuts.clone(),
             Self::Quantiles(count) => quantiles(*count, &values, symbols),
         };
-        let bin_of = |value: &f64| cuts.partition_point(|cut| cut < value) as u32;
-        symbols.remap(&Vec::from_iter(values.iter().map(bin_of)));
+        symbols.remap(&Vec::from_iter(values.iter().map(|&value| bin_of(&cuts, value))));
         let note = note_on(&cuts);
         Ok((cuts, note))
     }
+}
+
+/// The bin that `value` falls in.
+pub(crate) fn bin_of(cuts: &[f64], value: f64) -> u32 {
+    cuts.partition_point(|&cut| cut < value) as u32
 }
 
 /// Replaces `symbols`, which index `names`, by the bins that those number. Returns a note.
@@ -84,7 +88,8 @@ pub(crate) fn take_numbers(
     Ok("taken as the numbers of the model's bins".to_owned())
 }
 
-fn values_of(names: &TextList) -> Result<Vec<f64>> {
+/// The numbers that `names` spell.
+pub(crate) fn values_of(names: &TextList) -> Result<Vec<f64>> {
     let mark = DecimalMark::of_column(names.iter())?;
     let value = |name| {
         mark.read(name).ok_or_else(|| {

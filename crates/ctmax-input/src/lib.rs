@@ -36,11 +36,11 @@ pub use bins::{BIN_NUMBERS_MARK, Bins};
 pub use collect::{Batch, Batching, Spill};
 use collect::{Collector, Sink};
 use ctmax_host::{Result, bail};
-use ctmax_model::{Alphabet, Sequences, Symbols};
+use ctmax_model::{Alphabet, Sequences, Series, Symbols};
 pub use file::lines::for_each_line;
 pub use file::{Progress, Source};
 pub use kind::Kind;
-pub use log::Columns;
+pub use log::{Columns, SideColumn};
 pub use options::{Archives, DECLARED, Declared, Form, Items, Needs, Options, Value};
 pub use readers::frame::{Frame, FrameColumn, FrameTimes};
 pub use table::columns_by_label;
@@ -60,6 +60,15 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
+/// Series of one length.
+#[derive(Clone, Debug, Default)]
+pub struct Sides {
+    /// Given columns come first.
+    pub series: Vec<Series>,
+    /// Whether each is one of the records. Otherwise each runs along them all.
+    pub are_records: bool,
+}
+
 /// The result of reading.
 #[derive(Clone, Debug)]
 pub struct Loaded {
@@ -70,6 +79,8 @@ pub struct Loaded {
     /// With a name column, where each row is one position of a file's sequence: a label for each
     /// position, gaps included, record after record.
     pub position_labels: Option<Vec<String>>,
+    /// The series that run beside the sequences, or that are to be paired.
+    pub sides: Sides,
     /// The stated past, spelled as the data is.
     pub past: Option<Vec<String>>,
     /// What was read.
@@ -91,7 +102,7 @@ pub fn read(
 
 /// Reads `sources` and gives `visit` their named records, in order, a bounded batch at a time.
 ///
-/// With bins, everything comes in one batch, since the cuts depend on all the values.
+/// With bins or ticks, everything comes in one batch, since those depend on all the values.
 pub fn read_batches(
     sources: Vec<Source<'_>>,
     options: &Options,

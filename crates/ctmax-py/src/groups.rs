@@ -46,6 +46,26 @@ pub fn contrast(py: Python<'_>, data: &Data, modelling: Modelling) -> PyResult<(
 }
 
 #[pyfunction]
+pub fn influence(
+    py: Python<'_>,
+    data: &Data,
+    pairs: bool,
+    lags: Option<usize>,
+    modelling: Modelling,
+) -> PyResult<(Drawn, Shown)> {
+    data.ask(py, modelling.threads, move |data| {
+        let (options, asked) = (modelling.options()?, ctmax::InfluenceOptions::new().lags(lags));
+        if pairs {
+            let found = ctmax::influence_pairs(data, &options, &asked)?;
+            return Drawn::with_shown(found, |found, format, out| found.write(format, out));
+        }
+        Drawn::with_shown(ctmax::influence(data, &options, &asked)?, |found, format, out| {
+            found.write(format, out)
+        })
+    })
+}
+
+#[pyfunction]
 pub fn cross_validate(
     py: Python<'_>,
     data: &Data,

@@ -30,7 +30,7 @@ mod _native {
     #[pymodule_export]
     use crate::drawn::Drawn;
     #[pymodule_export]
-    use crate::groups::{Classifier, contrast, cross_validate, labelled, of_groups};
+    use crate::groups::{Classifier, contrast, cross_validate, influence, labelled, of_groups};
     #[pymodule_export]
     use crate::hidden::{are_labels_of, fill, forecast, learn, typed_sequence};
     #[pymodule_export]

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use ctmax::ReadOptions;
-use ctmax::front_end::{self, Columns, FrameColumn, FrameTimes, READING_OPTIONS, Value};
+use ctmax::front_end::{
+    self, Columns, FrameColumn, FrameTimes, READING_OPTIONS, SideColumn, Value,
+};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 
@@ -73,9 +75,11 @@ impl Reading {
     }
 
     fn roles(&self, labels: Vec<String>) -> PyResult<Roles> {
-        let Columns { symbols, is_wide, group, context, order, weight, name, tested } =
+        let Columns { symbols, is_wide, group, context, order, weight, name, tested, sides } =
             front_end::columns(&labels, &self.0).map_err(exception)?;
-        Ok(Roles { symbols, is_wide, group, context, order, weight, name, tested })
+        let sides =
+            sides.into_iter().map(|side| (side.column, side.name, side.is_lagged)).collect();
+        Ok(Roles { symbols, is_wide, group, context, order, weight, name, tested, sides })
     }
 
     fn wants_times(&self) -> bool {
@@ -95,6 +99,8 @@ struct Roles {
     weight: Option<usize>,
     name: Option<usize>,
     tested: Vec<usize>,
+    /// Each with its name, and whether it is lagged.
+    sides: Vec<(usize, String, bool)>,
 }
 
 /// A table's columns, each as its distinct values and a code for each row. One that has no role
@@ -109,8 +115,12 @@ pub struct Frame {
 
 impl Frame {
     fn borrowed(&self) -> front_end::Frame<'_> {
-        let Roles { symbols, is_wide, group, context, order, weight, name, tested } =
+        let Roles { symbols, is_wide, group, context, order, weight, name, tested, sides } =
             self.roles.clone();
+        let sides = sides
+            .into_iter()
+            .map(|(column, name, is_lagged)| SideColumn { column, name, is_lagged })
+            .collect();
         let columns = self
             .columns
             .iter()
@@ -121,7 +131,7 @@ impl Frame {
             .map(|(name, values)| FrameTimes { name, values: values.as_chunks().0 });
         front_end::Frame {
             columns: columns.collect(),
-            roles: Columns { symbols, is_wide, group, context, order, weight, name, tested },
+            roles: Columns { symbols, is_wide, group, context, order, weight, name, tested, sides },
             times: times.collect(),
         }
     }

@@ -14,10 +14,13 @@
 //! once, with `paths` for the nodes that the counts do not spell out. A [`Selection`] then offers any
 //! [`Node`] on demand, so each question touches only those that it needs. `explorer` remembers them,
 //! and `scores` turns the chosen ones into models.
+//!
+//! [`lattice`] weights and maximizes over trees that may also split on other columns.
 
 mod contrast;
 mod criterion;
 mod explorer;
+pub mod lattice;
 mod leaf_cost;
 mod limits;
 mod markov;

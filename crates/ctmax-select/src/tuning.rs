@@ -29,7 +29,9 @@ const SCAN_SPACING: usize = 4;
 const USUAL_TRIALS: usize = 90;
 
 struct Search<'a> {
-    tree: &'a ContextTree,
+    evidence: &'a dyn Fn(&Prior, Estimator) -> Result<Bits>,
+    /// Lengths that differ by less are a tie.
+    margin: Bits,
     /// `None` for what is being chosen.
     prior: Option<&'a Prior>,
     estimator: Option<Estimator>,
@@ -59,7 +61,7 @@ impl Search<'_> {
     fn evidence(&mut self, point: Point) -> Result<Bits> {
         if !self.tried.contains_key(&point) {
             let (prior, estimator) = self.choices(point);
-            self.tried.insert(point, Selection::new(self.tree, &prior, estimator)?.evidence_bits());
+            self.tried.insert(point, (self.evidence)(&prior, estimator)?);
             self.progress.advance(1)?;
         }
         Ok(self.tried[&point])
@@ -70,9 +72,8 @@ impl Search<'_> {
         let range = RANGES[axis].start() * STEPS_A_BIT..=RANGES[axis].end() * STEPS_A_BIT;
         let mut point = self.best;
         point[axis] = steps;
-        let margin = Bits::tie_margin(self.tree.symbols().value());
-        let is_better =
-            range.contains(&steps) && self.evidence(point)? < self.evidence(self.best)? - margin;
+        let is_better = range.contains(&steps)
+            && self.evidence(point)? < self.evidence(self.best)? - self.margin;
         if is_better {
             self.best = point;
         }
@@ -104,6 +105,24 @@ impl Search<'_> {
     }
 }
 
+/// The prior and the estimator, with each `None` chosen for the shortest `evidence` of so many symbols.
+pub(crate) fn tune(
+    prior: Option<&Prior>,
+    estimator: Option<Estimator>,
+    symbols: f64,
+    evidence: &dyn Fn(&Prior, Estimator) -> Result<Bits>,
+) -> Result<(Prior, Estimator)> {
+    if let Some(stated) = prior.cloned().zip(estimator) {
+        return Ok(stated);
+    }
+    let progress = interrupt::Stage::new("searching the evidence", USUAL_TRIALS);
+    let margin = Bits::tie_margin(symbols);
+    let mut search =
+        Search { evidence, margin, prior, estimator, tried: HashMap::new(), best: START, progress };
+    search.run()?;
+    Ok(search.choices(search.best))
+}
+
 impl<'a> Selection<'a> {
     /// [`Selection::new`], where a `None` asks for the constant α, or the Dirichlet γ, with the
     /// greatest evidence.
@@ -112,11 +131,9 @@ impl<'a> Selection<'a> {
         prior: Option<&Prior>,
         estimator: Option<Estimator>,
     ) -> Result<Self> {
-        let progress = interrupt::Stage::new("searching the evidence", USUAL_TRIALS);
-        let mut search =
-            Search { tree, prior, estimator, tried: HashMap::new(), best: START, progress };
-        search.run()?;
-        let (prior, estimator) = search.choices(search.best);
+        let evidence =
+            |prior: &Prior, estimator| Ok(Selection::new(tree, prior, estimator)?.evidence_bits());
+        let (prior, estimator) = tune(prior, estimator, tree.symbols().value(), &evidence)?;
         Self::new(tree, &prior, estimator)
     }
 }

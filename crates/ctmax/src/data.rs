@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use ctmax_host::Result;
-use ctmax_input::{Frame, Kind, Loaded, Source, Summary};
+use ctmax_input::{Frame, Kind, Loaded, Sides, Source, Summary};
 use ctmax_model::{Alphabet, Sequences, Symbols};
 
 use crate::ReadOptions;
@@ -19,6 +19,7 @@ pub struct Data {
     pub(crate) contexts: Option<(Alphabet, Symbols)>,
     pub(crate) context_column: Option<String>,
     pub(crate) position_labels: Option<Vec<String>>,
+    pub(crate) sides: Sides,
     pub(crate) summary: Summary,
     pub(crate) past: Option<Vec<String>>,
     pub(crate) alphabet_is_stated: bool,
@@ -78,7 +79,7 @@ impl Data {
     }
 
     pub(crate) fn new(loaded: Loaded, options: &ReadOptions) -> Self {
-        let Loaded { sequences, contexts, position_labels, past, summary } = loaded;
+        let Loaded { sequences, contexts, position_labels, sides, past, summary } = loaded;
         let alphabet_is_stated = options.0.alphabet.is_some();
         let context_column = options.0.label_column().map(|(_, name)| name.to_owned());
         Self {
@@ -86,6 +87,7 @@ impl Data {
             contexts,
             context_column,
             position_labels,
+            sides,
             summary,
             past,
             alphabet_is_stated,
@@ -103,6 +105,7 @@ impl Data {
             contexts: None,
             context_column: None,
             position_labels: None,
+            sides: Sides::default(),
             summary,
             past: None,
             alphabet_is_stated: false,

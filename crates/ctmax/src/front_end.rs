@@ -7,7 +7,8 @@ pub use ctmax_host::memory;
 use ctmax_input::guess;
 pub use ctmax_input::guess::{SAMPLE, Strings, is_file_name};
 pub use ctmax_input::{
-    Columns, DECLARED as READING_OPTIONS, Declared, Form, Frame, FrameColumn, FrameTimes, Value,
+    Columns, DECLARED as READING_OPTIONS, Declared, Form, Frame, FrameColumn, FrameTimes,
+    SideColumn, Value,
 };
 use ctmax_model::Alphabet;
 
@@ -43,6 +44,11 @@ pub fn wants_times(options: &ReadOptions) -> bool {
 /// What reading found that puts the result in doubt.
 pub fn warnings(data: &Data) -> &[String] {
     &data.summary.warnings
+}
+
+/// The part of [`Data::advice`] that holds where `backoff` is no choice.
+pub fn advice_on_unscored(data: &Data, options: &Options) -> Option<String> {
+    data.unscored(options).advice()
 }
 
 /// Distinct symbols, in the order that an alphabet has by default.

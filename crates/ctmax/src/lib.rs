@@ -31,7 +31,8 @@
 //! ```
 //!
 //! Results print for people through `Display`, and as JSON through [`write_json`]. [`compare`],
-//! [`predict`], [`forecast`], [`fill`], [`Classifier`], [`contrast`], [`segment`], [`scan`], [`partition`] and [`SparseModel`]
+//! [`predict`], [`forecast`], [`fill`], [`Classifier`], [`contrast`], [`influence`],
+//! [`segment`], [`scan`], [`partition`] and [`SparseModel`]
 //! start from [`Data`], [`report`] from [`Counts`], and [`archive`] compresses any bytes.
 //!
 //! # Memory and threads
@@ -67,6 +68,7 @@ mod data;
 pub mod front_end;
 mod groups;
 mod hidden;
+mod influence;
 mod list;
 mod memory;
 mod model;
@@ -95,6 +97,7 @@ pub use ctmax_model::{Criterion, Edges};
 pub use data::Data;
 pub use groups::contrast;
 pub use hidden::{FillOptions, ForecastOptions, fill, forecast};
+pub use influence::{InfluenceOptions, influence, influence_pairs};
 pub use list::ModelList;
 pub use memory::{memory_limit, set_memory_limit};
 pub use model::{Leaf, Model, Scores};
@@ -111,6 +114,9 @@ pub use results::contrast::{Contrast, ContrastLeaf};
 pub use results::entropy::Entropy;
 pub use results::filling::{Filling, Gap};
 pub use results::forecast::{Forecast, Outlook};
+pub use results::influence::{
+    Condition, Effect, Influence, InfluenceLeaf, InfluencePairs, Pair, Side,
+};
 pub use results::partitions::{Partition, Partitions};
 pub use results::prediction::{Prediction, SequenceLoss, Step, WorstStep};
 pub use results::scan::{Scan, Window};

@@ -50,6 +50,7 @@ macro_rules! reading_setters {
             self
         }
     };
+    (@ Number $($field:tt)*) => { setters!($($field)*: f64,); };
     (@ Columns $($field:tt)*) => { setters!($($field)*: String => Into::into,); };
     (@ Joined $($field:tt)*) => { setters!($($field)*: String => Into::into,); };
     (@ Conditions $($field:tt)*) => { setters!($($field)*: Vec<String> => Items,); };

@@ -63,6 +63,18 @@ macro_rules! with_reading_options {
             /// Turn numbers into symbols: a number of quantiles, or cut points such as -0.5,0.5.
             BINS bins: Bins { value: "BINS" }
 
+            /// Take the values as times of events: each tick of this width is 1 if it has an event, and else 0.
+            TICK tick: Number { value: "WIDTH" }
+
+            /// The columns whose present value may matter, for `influence`. Commas part them.
+            GIVEN given: Columns { needs: Needs::Table, is_general: false }
+
+            /// The columns whose past may matter, likewise.
+            LAGGED lagged: Columns { needs: Needs::Table, is_general: false }
+
+            /// Whether to read series for `influence_pairs`: the `lagged` columns, or else the sequences, or a table's columns if none holds those.
+            PAIRS pairs: Switch { is_general: false }
+
             /// The column whose values are the groups or classes, for `contrast` and `classify`.
             BY by: Column { needs: Needs::Table, is_general: false }
 

@@ -61,10 +61,11 @@ impl Sink<'_> {
         !matches!(self, Self::Counter(_))
     }
 
-    /// Bins need all the values. A past must not be put before the second part of a cut record.
+    /// Bins, ticks and series need all the values. A past must not be put before the second part of a cut record.
     pub(super) fn for_options(self, options: &Options) -> Self {
         match self {
-            _ if options.bins.is_some() => Self::Memory,
+            _ if options.converts_values() || options.pairs => Self::Memory,
+            _ if options.side_columns().next().is_some() => Self::Memory,
             Self::Counter(_) if options.past.is_some() => Self::Memory,
             Self::Visitor(batching, visit) if options.past.is_some() => {
                 Self::Visitor(Batching { longest_whole: usize::MAX, ..batching }, visit)

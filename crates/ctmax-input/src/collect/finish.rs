@@ -8,16 +8,27 @@ use crate::values::Numbering;
 use crate::{Bins, Kind, Loaded, Summary, advice, bins};
 
 impl Collector<'_, '_> {
-    pub fn finish(self) -> Result<Loaded> {
-        let (batch, summary) = self.last_batch()?;
+    pub fn finish(mut self) -> Result<Loaded> {
+        self.end_input()?;
+        let sides = self.take_series()?;
+        let (batch, summary) = self.rest()?;
         let Batch { sequences, contexts, position_labels, past, .. } = batch;
-        Ok(Loaded { sequences, contexts, position_labels, past, summary })
+        Ok(Loaded { sequences, contexts, position_labels, sides, past, summary })
     }
 
     /// All that has not been handed on, and the summary of everything.
     pub fn last_batch(mut self) -> Result<(Batch, Summary)> {
+        self.end_input()?;
+        self.rest()
+    }
+
+    fn end_input(&mut self) -> Result<()> {
         self.recorder.end_record(self.symbols.len());
         self.summary.sequences = self.recorder.ended;
+        self.apply_ticks()
+    }
+
+    fn rest(mut self) -> Result<(Batch, Summary)> {
         self.note_gaps();
         let symbols = self.summary.symbols + self.symbols.len() as u64;
         if symbols == 0 && !self.options.allow_empty {
@@ -86,6 +97,10 @@ impl Collector<'_, '_> {
     /// Turns the values into bins, all of which become symbols. Returns the cuts.
     fn apply_bins(&mut self) -> Result<Option<Vec<f64>>> {
         let Some(bins) = &self.options.bins else { return Ok(None) };
+        // Labels may have measurements beside them, which the bins are then for.
+        if self.sides.were_binned && bins::values_of(&self.names.names).is_err() {
+            return Ok(None);
+        }
         let (cuts, note) = match bins {
             Bins::Kept(cuts) if self.holds_bin_numbers == Some(true) => {
                 (cuts.clone(), bins::take_numbers(cuts, &self.names.names, &mut self.symbols)?)
@@ -96,7 +111,11 @@ impl Collector<'_, '_> {
         for bin in 0..=cuts.len() {
             self.names.number(&bin.to_string());
         }
-        self.summary.notes.push(note);
+        self.summary.notes.push(if self.options.pairs {
+            "each series is binned by itself".to_owned()
+        } else {
+            note
+        });
         Ok(Some(cuts))
     }
 
@@ -130,7 +149,7 @@ impl Collector<'_, '_> {
             || self.options.expects_labels
             || matches!(self.summary.kinds[..], [Kind::Paths | Kind::Xes]);
         let on_measurements = if may_be_labels && advice::are_whole(names) {
-            None
+            advice::on_event_times(names, symbols)
         } else {
             advice::on_measurements(names, symbols)?
         };

@@ -8,6 +8,8 @@ mod byte_table;
 mod finish;
 mod past;
 mod recorder;
+mod sides;
+mod ticks;
 #[cfg(target_arch = "x86_64")]
 mod vector;
 
@@ -19,6 +21,7 @@ pub(crate) use byte_table::ByteTable;
 use ctmax_host::{Result, bail};
 use ctmax_model::{Alphabet, Symbols, Weight};
 use recorder::Recorder;
+use sides::Sides;
 
 use crate::memory::Growth;
 use crate::values::{Numbering, plain_form};
@@ -42,6 +45,7 @@ pub(crate) struct Collector<'a, 'b> {
     /// One for each symbol, or none at all.
     contexts: Symbols,
     position_labels: Option<Vec<String>>,
+    pub sides: Sides,
     recorder: Recorder,
     /// The name of the input that is being read.
     input_name: String,
@@ -74,8 +78,8 @@ impl<'a, 'b> Collector<'a, 'b> {
     pub fn new(options: &'a Options, inputs: Vec<String>, sink: Sink<'b>) -> Result<Self> {
         let stated = options.alphabet.clone().map(Alphabet::new).transpose()?;
         let mut names = Numbering::default();
-        // With bins, the stated alphabet names the bins and not the values that are read.
-        if let (Some(stated), None) = (&stated, &options.bins) {
+        // With bins or ticks, the stated alphabet names those and not the values that are read.
+        if let Some(stated) = stated.as_ref().filter(|_| !options.converts_values()) {
             for name in stated.names() {
                 names.number(name);
             }
@@ -88,6 +92,7 @@ impl<'a, 'b> Collector<'a, 'b> {
             context_names: Numbering::default(),
             contexts: Symbols::default(),
             position_labels: None,
+            sides: Sides::default(),
             recorder: Recorder::new(inputs, sink.needs_names()),
             input_name: String::new(),
             sink: sink.for_options(options),
@@ -192,7 +197,7 @@ impl<'a, 'b> Collector<'a, 'b> {
     #[inline]
     pub fn symbol(&mut self, name: &str) -> Result<u32> {
         match &self.stated {
-            Some(alphabet) if self.options.bins.is_none() => alphabet.require(name),
+            Some(alphabet) if !self.options.converts_values() => alphabet.require(name),
             _ => Ok(self.names.number(name)),
         }
     }
@@ -268,6 +273,11 @@ impl<'a, 'b> Collector<'a, 'b> {
         let named = |names: &Numbering| 2 * names.bytes() + BYTES_A_NAME * names.names.len();
         let labels = self.position_labels.as_ref().map_or(0, |labels| BYTES_A_NAME * labels.len());
         let symbols = stored(&self.symbols) + stored(&self.contexts);
-        symbols + named(&self.names) + named(&self.context_names) + labels + self.recorder.bytes()
+        symbols
+            + named(&self.names)
+            + named(&self.context_names)
+            + labels
+            + self.recorder.bytes()
+            + self.sides.bytes()
     }
 }

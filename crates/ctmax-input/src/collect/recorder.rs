@@ -127,6 +127,11 @@ impl Recorder {
         self.records.len() + self.records.fragments().len()
     }
 
+    /// The records that have ended in this batch.
+    pub fn records(&self) -> &Records {
+        &self.records
+    }
+
     pub fn bytes(&self) -> usize {
         let fragments: &[Fragment] = self.records.fragments();
         BYTES_A_RECORD * self.records.len() + size_of_val(fragments) + self.name_bytes

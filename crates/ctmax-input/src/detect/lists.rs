@@ -26,7 +26,7 @@ pub(super) fn kind(sample: &Sample<'_>, options: &Options) -> Result<Kind> {
     let is_numeric = tokens.iter().all(|token| number(token).is_some());
     let is_all_digits = tokens.iter().all(|token| token.bytes().all(|byte| byte.is_ascii_digit()));
 
-    if options.bins.is_some() {
+    if options.converts_values() {
         // One run of digits is no series of measurements.
         let are_bin_numbers = options.has_kept_bins() && is_all_digits && tokens.len() == 1;
         return Ok(if are_bin_numbers { Kind::Symbols } else { Kind::Tokens });

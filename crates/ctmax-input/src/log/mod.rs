@@ -12,7 +12,7 @@ mod watch;
 
 use cases::Cases;
 use ctmax_host::{Result, bail};
-use ctmax_model::escape;
+use ctmax_model::{Series, escape};
 use filter::Filter;
 use order::Order;
 use symbols::{GAP, RowSymbols};
@@ -42,12 +42,48 @@ pub struct Columns {
     pub name: Option<usize>,
     /// The column of each condition on rows, in the conditions' order.
     pub tested: Vec<usize>,
+    /// The columns that run beside the symbols.
+    pub sides: Vec<SideColumn>,
+}
+
+/// A column that runs beside the symbols.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SideColumn {
+    /// Its index.
+    pub column: usize,
+    /// What results call it.
+    pub name: String,
+    /// Whether its past may matter, and not its present value.
+    pub is_lagged: bool,
 }
 
 impl Columns {
     pub(crate) fn used(&self) -> impl Iterator<Item = usize> {
         let others = [self.group, self.context, self.order, self.weight, self.name];
-        self.symbols.iter().chain(&self.tested).copied().chain(others.into_iter().flatten())
+        let sides = self.sides.iter().map(|side| side.column);
+        self.symbols
+            .iter()
+            .chain(&self.tested)
+            .copied()
+            .chain(others.into_iter().flatten())
+            .chain(sides)
+    }
+
+    /// Refuses a side column that is named twice in one role, or that holds the symbols themselves.
+    pub(crate) fn check_sides(&self, options: &Options) -> Result<()> {
+        for (place, side) in self.sides.iter().enumerate() {
+            let name = escape(&side.name);
+            if self.sides[..place].contains(side) {
+                bail!(Usage, "the column '{name}' is listed twice; list it once");
+            }
+            if !options.pairs && self.symbols.contains(&side.column) {
+                bail!(
+                    Usage,
+                    "'{name}' holds the sequence itself; give {GIVEN} and {LAGGED} other columns"
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Whether a symbol is made of several cells.
@@ -120,6 +156,8 @@ pub(crate) struct Log<'a> {
     row_cases: Vec<u32>,
     /// Each row's context, if there is such a column.
     contexts: Vec<u32>,
+    /// Each row's value in each side column.
+    side_values: Vec<u32>,
     /// Each row's name, where rows are the positions of one sequence.
     labels: TextList,
     order: Order,
@@ -142,6 +180,7 @@ impl<'a> Log<'a> {
             symbols: RowSymbols::new(columns.is_wide, split, spelling),
             row_cases: Vec::new(),
             contexts: Vec::new(),
+            side_values: Vec::new(),
             labels: TextList::default(),
             order: Order::new(options.stated_date_order()),
             watches: Vec::new(),
@@ -202,6 +241,13 @@ impl<'a> Log<'a> {
         self.row_cases.push(case);
         let has_context = self.add_context(&cell, collector);
         self.symbols.add_row(&self.columns.symbols, &cell, has_context, collector)?;
+        for (place, side) in self.columns.sides.iter().enumerate() {
+            let value = cell(side.column);
+            self.side_values.push(match self.spelling.is_missing(value) {
+                true => Series::MISSING,
+                false => collector.sides.number(place, &self.spelling.plain(value)),
+            });
+        }
         if let Some(column) = self.columns.order {
             self.order.push(cell(column))?;
         }
@@ -239,7 +285,7 @@ impl<'a> Log<'a> {
     /// The memory in use, with what `finish` adds for each row.
     #[inline]
     fn bytes(&self) -> usize {
-        let numbers = 2 * self.row_cases.len() + self.contexts.len();
+        let numbers = 2 * self.row_cases.len() + self.contexts.len() + 2 * self.side_values.len();
         numbers * size_of::<u32>()
             + self.labels.bytes()
             + self.cases.bytes()
@@ -249,6 +295,7 @@ impl<'a> Log<'a> {
 
     /// Gives the collector every sequence, in the order of their first rows.
     pub fn finish(mut self, collector: &mut Collector) -> Result<()> {
+        collector.sides.declare(&self.columns.sides)?;
         self.filter.report(collector);
         self.symbols.note_padding(collector);
         self.cases.note_missing_groups(collector);
@@ -282,7 +329,11 @@ impl<'a> Log<'a> {
 
     #[inline]
     fn give_row(&self, row: usize, collector: &mut Collector) -> Result<()> {
+        let sides = self.columns.sides.len();
         for &symbol in self.symbols.of_row(row) {
+            if sides > 0 {
+                collector.sides.push(&self.side_values[row * sides..][..sides]);
+            }
             if symbol == GAP {
                 collector.skip(MISSING, 1);
                 continue;

@@ -86,10 +86,8 @@ impl Watch {
 
 #[inline]
 fn readings_of(cell: &str) -> Option<[f64; READINGS]> {
-    /// The unit of [`Time::fraction`], in seconds.
-    const FRACTION: f64 = 1e-18;
     let Some(time) = Time::parse(cell) else { return number(cell).map(|value| [value; READINGS]) };
-    let value = |seconds: i64| seconds as f64 + time.fraction as f64 * FRACTION;
+    let value = |seconds: i64| seconds as f64 + time.fraction as f64 * Time::FRACTION;
     let [day_first, month_first, year_first] = time.readings;
     Some([day_first, month_first.or(year_first)].map(|seconds| seconds.map_or(f64::NAN, value)))
 }

@@ -17,7 +17,7 @@ impl Options {
 
     /// Refuses the options that need more than an input in memory has, which is `at_most`.
     pub fn check_in_memory(&self, at_most: Needs) -> Result<()> {
-        match self.given().find(|option| option.needs > at_most).map(|option| option.name) {
+        match self.all_given().find(|option| option.needs > at_most).map(|option| option.name) {
             None => Ok(()),
             Some(name) if at_most == Needs::Table => {
                 bail!(Usage, "{} applies to files, not to tables in memory; drop it", name.name())
@@ -43,7 +43,44 @@ impl Options {
 
     /// Whether the options only make sense for input with columns.
     pub(crate) fn need_columns(&self) -> bool {
-        self.single_columns().next().is_some() || self.table_option().is_some()
+        self.column_option().is_some() || self.table_option().is_some()
+    }
+
+    /// The first given option that names columns, of a table or of a log.
+    fn column_option(&self) -> Option<OptionName<'static>> {
+        let single = self.single_columns().map(|(option, _)| option);
+        single.chain(self.side_columns().map(|(option, _)| option)).next()
+    }
+
+    /// Whether the values that are read are not yet the symbols. Converting them takes them all.
+    pub(crate) fn converts_values(&self) -> bool {
+        self.bins.is_some() || self.tick.is_some()
+    }
+
+    fn check_ticks_and_sides(&self) -> Result<()> {
+        if let Some(width) = self.tick.filter(|width| !(width.is_finite() && *width > 0.0)) {
+            bail!(Usage, "{TICK} is {width}; give a width above 0, in the unit of the times");
+        }
+        if self.tick.is_some() && (self.bins.is_some() || self.symbol_columns().len() > 1) {
+            bail!(
+                Usage,
+                "{TICK} makes symbols of one column of times; give one {COLUMN}, and no {BINS}"
+            );
+        }
+        if self.tick.is_some() && self.side_columns().next().is_some() {
+            bail!(
+                Usage,
+                "a row says nothing of the ticks between events, so {TICK} takes no other columns; make a sequence of each unit with {GROUP}, and give {PAIRS} with no value"
+            );
+        }
+        let names_symbols = self.column.is_some() || self.columns.is_some();
+        if self.pairs && (self.given.is_some() || (self.lagged.is_some() && names_symbols)) {
+            bail!(
+                Usage,
+                "{PAIRS} takes each of its series in turn; drop {GIVEN}, and where it names columns, {COLUMN} and {COLUMNS}"
+            );
+        }
+        Ok(())
     }
 
     /// The stated separator of symbols, unless splitting is turned off.
@@ -56,7 +93,7 @@ impl Options {
     pub(crate) fn may_detect_split(&self) -> bool {
         let states_arrow = self.alphabet.iter().flatten().any(|name| name.contains(['>', '→']));
         let is_joined = self.symbol_columns().len() > 1;
-        self.split.is_none() && self.bins.is_none() && !states_arrow && !is_joined
+        self.split.is_none() && !self.converts_values() && !states_arrow && !is_joined
     }
 
     /// The stated separator of cells.
@@ -87,6 +124,7 @@ impl Options {
     pub(crate) fn check(&self) -> Result<()> {
         self.separator_byte()?;
         self.check_conditions()?;
+        self.check_ticks_and_sides()?;
         if let (Some(order), None) = (&self.date_order, self.stated_date_order()) {
             bail!(Usage, "{DATE_ORDER} is '{}'; give dmy, mdy or ymd", escape(order));
         }
@@ -112,16 +150,16 @@ impl Options {
     /// Refuses options that `kind` would ignore.
     pub(crate) fn check_for(&self, kind: Kind) -> Result<()> {
         use Kind::{Csv, Paths, Spmf, Symbols, Text, Tokens, Xes};
-        let column_option = self.single_columns().next().map(|(option, _)| option);
         let has_lines = matches!(kind, Symbols | Text | Tokens | Paths | Spmf);
         let has_labels = matches!(kind, Tokens | Csv | Paths | Spmf | Xes);
         let holds_bin_numbers = kind == Symbols && self.has_kept_bins();
         let given_and_allowed = [
-            (column_option, kind.has_columns()),
+            (self.column_option(), kind.has_columns()),
             (self.table_option(), kind == Csv),
             (self.split_at().map(|_| option::SPLIT), matches!(kind, Paths | Csv)),
             (self.each_line.then_some(option::EACH_LINE), has_lines),
             (self.bins.as_ref().map(|_| option::BINS), has_labels || holds_bin_numbers),
+            (self.tick.map(|_| option::TICK), has_labels),
             (self.encoding.as_ref().map(|_| option::ENCODING), !kind.is_binary()),
         ];
         for (given, is_allowed) in given_and_allowed {

@@ -21,6 +21,8 @@ pub enum Form {
     Text,
     /// Some characters, which may look like a flag.
     Mark,
+    /// A number, perhaps with a fraction.
+    Number,
     /// One column, by name or by number from 1.
     Column,
     /// Several, and ranges of them.
@@ -95,6 +97,7 @@ pub struct Archives {
 }
 
 macro_rules! field_type {
+    (Number) => { Option<f64> };
     (Columns) => { Option<Items> };
     (Joined) => { Option<Items> };
     (Conditions) => { Option<Items> };
@@ -152,7 +155,7 @@ macro_rules! declare {
 ctmax_host::with_reading_options!(declare);
 
 impl Options {
-    fn given(&self) -> impl Iterator<Item = &'static Declared> {
+    fn all_given(&self) -> impl Iterator<Item = &'static Declared> {
         DECLARED
             .iter()
             .zip(self.fields())
@@ -168,6 +171,13 @@ impl Options {
         let of_symbols = self.symbol_columns().iter().map(|name| (option::COLUMN, name.as_str()));
         let tested = self.conditions().map(|condition| (option::WHERE, condition.column));
         of_symbols.chain(lone).chain(tested)
+    }
+
+    /// The lists of columns that run beside the symbols, each with the option that names it.
+    pub(crate) fn side_columns(&self) -> impl Iterator<Item = (OptionName<'static>, &Items)> {
+        let of_lagged = if self.pairs { option::PAIRS } else { option::LAGGED };
+        let lists = [(option::GIVEN, &self.given), (of_lagged, &self.lagged)];
+        lists.into_iter().filter_map(|(option, list)| Some((option, list.as_ref()?)))
     }
 
     /// The columns whose cells make a symbol together.

@@ -1,8 +1,8 @@
 //! An option's value as a front end has it → its field.
 
 use ctmax_host::option::OptionName;
-use ctmax_host::{Result, bail};
-use ctmax_model::split_symbols;
+use ctmax_host::{Result, bail, error};
+use ctmax_model::{escape, split_symbols};
 
 use crate::{Bins, Kind};
 
@@ -115,6 +115,10 @@ macro_rules! optional_fields {
 
 optional_fields! {
     bool => bool::of,
+    f64 => |value, option| {
+        let text = value.into_text(option)?;
+        text.trim().parse().map_err(|_| error!(Usage, "{option} is '{}'; give a number", escape(&text)))
+    },
     Vec<String> => |value, option| value.into_list(option, split_symbols),
     Items => |value, option| value.into_list(option, |text| vec![text.to_owned()]).map(Items),
     Kind => |value, option| value.into_text(option)?.parse(),

@@ -7,7 +7,7 @@ use ctmax_model::escape;
 use super::header::Header;
 use super::layout::Layout;
 use super::rows::Row;
-use crate::log::Columns;
+use crate::log::{Columns, SideColumn};
 use crate::values::{Time, number, quoted_list};
 use crate::{Items, Options};
 
@@ -36,13 +36,15 @@ const NAMES_OF_ORDER: [&str; 13] = [
 pub(super) struct Wanted<'a> {
     single: Vec<&'a str>,
     span: Option<&'a Items>,
+    sides: Vec<&'a Items>,
     split: Option<&'a str>,
 }
 
 impl<'a> Wanted<'a> {
     pub fn of(options: &'a Options) -> Self {
         let single = options.single_columns().map(|(_, name)| name).collect();
-        Self { single, span: options.columns.as_ref(), split: options.split_at() }
+        let sides = options.side_columns().map(|(_, list)| list).collect();
+        Self { single, span: options.columns.as_ref(), sides, split: options.split_at() }
     }
 
     /// Whether each row is to be a sequence along several columns.
@@ -64,7 +66,7 @@ impl<'a> Wanted<'a> {
     pub fn is_met_by(&self, names: Option<&Row>, width: usize) -> bool {
         let finder = Finder::of_file(names, width);
         self.single.iter().all(|name| !finder.matches(name).is_empty())
-            && self.span.is_none_or(|span| finder.span(span).is_ok())
+            && self.span.iter().chain(&self.sides).all(|span| finder.span(span).is_ok())
     }
 }
 
@@ -111,6 +113,9 @@ pub(super) fn describe(columns: &Columns, header: &Header) -> String {
         None => (column + 1).to_string(),
     };
     let chosen = match columns.symbols[..] {
+        [first] if columns.sides.first().is_some_and(|side| side.column == first) => {
+            format!("column {}, the first of {} series", shown(first), columns.sides.len())
+        }
         _ if columns.are_joined() => {
             let names = Vec::from_iter(columns.symbols.iter().map(|&column| shown(column)));
             format!("columns {}", names.join(" + "))
@@ -158,18 +163,9 @@ impl<'a> Finder<'a> {
         let find = |name: &Option<String>, option| {
             name.as_deref().map(|name| self.one(name, option)).transpose()
         };
-        let symbols = match (&options.columns, options.symbol_columns()) {
-            (Some(span), _) => {
-                self.span(span).map_err(|name| self.not_one(name, option::COLUMNS))?
-            }
-            (None, []) => vec![only_column()?],
-            (None, names) => {
-                names.iter().map(|name| self.one(name, option::COLUMN)).collect::<Result<_>>()?
-            }
-        };
         let tested = options.conditions().map(|test| self.one(test.column, option::WHERE));
-        Ok(Columns {
-            symbols,
+        let mut columns = Columns {
+            symbols: Vec::new(),
             is_wide: options.columns.is_some(),
             group: find(&options.group, option::GROUP)?,
             context: options
@@ -180,7 +176,40 @@ impl<'a> Finder<'a> {
             weight: find(&options.weight, option::WEIGHT)?,
             name: find(&options.name, option::NAME)?,
             tested: tested.collect::<Result<_>>()?,
-        })
+            sides: Vec::new(),
+        };
+        for (option, list) in options.side_columns() {
+            let found = self.span(list).map_err(|name| self.not_one(name, option))?;
+            columns
+                .sides
+                .extend(found.into_iter().map(|at| self.side(at, option != option::GIVEN)));
+        }
+        columns.symbols = match (&options.columns, options.symbol_columns()) {
+            (Some(span), _) => {
+                self.span(span).map_err(|name| self.not_one(name, option::COLUMNS))?
+            }
+            (None, []) if options.pairs && self.width > 1 && options.tick.is_none() => {
+                if columns.sides.is_empty() {
+                    let free = (0..self.width).filter(|&at| columns.used().all(|used| used != at));
+                    columns.sides = free.map(|at| self.side(at, true)).collect();
+                }
+                // The first series stands for them all in what is said of the data.
+                vec![columns.sides.first().map_or(0, |side| side.column)]
+            }
+            (None, []) => vec![only_column()?],
+            (None, names) => {
+                names.iter().map(|name| self.one(name, option::COLUMN)).collect::<Result<_>>()?
+            }
+        };
+        columns.check_sides(options)?;
+        Ok(columns)
+    }
+
+    fn side(&self, column: usize, is_lagged: bool) -> SideColumn {
+        let name =
+            self.names.as_ref().and_then(|names| names.get(column)).filter(|name| !name.is_empty());
+        let name = name.map_or_else(|| format!("column {}", column + 1), |&name| name.to_owned());
+        SideColumn { column, name, is_lagged }
     }
 
     /// The column with this number from 1, or else those with this name.

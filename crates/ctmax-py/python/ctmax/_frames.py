@@ -37,7 +37,8 @@ def _table(frame: Table, choices: _native.Reading) -> dict[str, Any]:
     roles = choices.roles(list(map(str, frame.labels)))
     columns: list[Coded] = [([], b"")] * len(frame.labels)
     labelled = [roles["group"], roles["context"], roles["weight"], roles["name"]]
-    for place in {*roles["symbols"], *roles["tested"], *labelled}:
+    sides = [place for place, _, _ in roles["sides"]]
+    for place in {*roles["symbols"], *roles["tested"], *labelled, *sides}:
         if place is not None:
             columns[place] = coded(frame.column(place))
     if roles["order"] is not None:

@@ -37,6 +37,7 @@ class Reading(TypedDict, total=False):
     each_line: bool
     encoding: str | None
     bins: int | str | Iterable[float] | None
+    tick: float | None
 
 
 def symbol_name(value: object) -> str | None:

@@ -41,11 +41,15 @@ class Picture(Result):
         return Result, ((json.dumps(self), self._text),)
 
 
-class Track(Picture):
-    """A result along sequences. Each method gives what the command writes to such a file."""
+class Chart(Picture):
+    """A picture that has a table too."""
 
     def to_csv(self) -> str:
         return self._drawn.written("csv")
+
+
+class Track(Chart):
+    """A result along sequences. Each method gives what the command writes to such a file."""
 
     def to_bed(self) -> str:
         return self._drawn.written("bed")

@@ -45,6 +45,8 @@ def count_files(
     given: dict[str, Any] = plain(options)
     if str(given.get("bins")).lstrip("+").isdigit():
         raise ValueError("quantiles would differ from file to file; give bins as cut points")
+    if given.get("tick") is not None:
+        raise ValueError("each file would get a clock of its own; give tick= to ctmax.count")
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
     client = client or get_client()
     if "alphabet" not in given:

@@ -12,6 +12,7 @@ pub mod contrast;
 pub mod entropy;
 pub mod filling;
 pub mod forecast;
+pub mod influence;
 pub mod list;
 pub mod model;
 pub mod partitions;

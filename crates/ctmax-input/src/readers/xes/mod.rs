@@ -19,7 +19,7 @@ use quick_xml::{Reader, XmlVersion};
 
 use crate::collect::Collector;
 use crate::file::{Text, check_decoded, count_lines};
-use crate::log::{Columns, Log, Spelling};
+use crate::log::{Columns, Log, SideColumn, Spelling};
 use crate::memory::Growth;
 use crate::values::{TextList, quoted_list, trimmed};
 use crate::{Kind, Options};
@@ -71,7 +71,7 @@ pub(crate) fn read(mut text: Text<'_>, options: &Options, collector: &mut Collec
     while options.need_columns() && !text.ended && text.window.len() < SAMPLE_BYTES {
         text.extend()?;
     }
-    let mut parser = Parser::new(options, &text.window);
+    let mut parser = Parser::new(options, &text.window)?;
     collector.note(match options.symbol_columns() {
         [] => format!("attribute '{NAME}'"),
         [key] => format!("attribute '{}'", escape(key)),
@@ -191,7 +191,7 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// `start` is the start of the log.
-    fn new(options: &'a Options, start: &str) -> Self {
+    fn new(options: &'a Options, start: &str) -> Result<Self> {
         let mut asked: Vec<&str> = Vec::new();
         let mut column_of = |key: &'a str| {
             asked.iter().position(|known| *known == key).unwrap_or_else(|| {
@@ -199,7 +199,15 @@ impl<'a> Parser<'a> {
                 asked.len() - 1
             })
         };
+        let mut sides = Vec::new();
+        for (option, list) in options.side_columns() {
+            for key in list.0.iter().flat_map(|keys| keys.split(',')) {
+                let is_lagged = option != ctmax_host::option::GIVEN;
+                sides.push(SideColumn { column: column_of(key), name: key.to_owned(), is_lagged });
+            }
+        }
         let columns = Columns {
+            sides,
             symbols: match options.symbol_columns() {
                 [] => vec![column_of(NAME)],
                 keys => keys.iter().map(|key| column_of(key)).collect(),
@@ -212,6 +220,7 @@ impl<'a> Parser<'a> {
             name: options.name.as_deref().map(&mut column_of),
             tested: options.conditions().map(|condition| column_of(condition.column)).collect(),
         };
+        columns.check_sides(options)?;
         let required = asked.len();
         let mut log = Log::new(columns, None, Spelling::AsSaved, options);
         if options.order_by.is_none() {
@@ -219,7 +228,7 @@ impl<'a> Parser<'a> {
             asked.push(TIME);
         }
         let keys = Vec::from_iter(asked.into_iter().map(|key| Key::new(key, start)));
-        Self {
+        Ok(Self {
             log,
             required,
             is_grouped: options.group.is_some(),
@@ -232,7 +241,7 @@ impl<'a> Parser<'a> {
             empty_traces: 0,
             growth: Growth::default(),
             keys,
-        }
+        })
     }
 
     fn take(

@@ -70,6 +70,9 @@ pub(crate) struct Time {
 }
 
 impl Time {
+    /// The unit of a fraction, in seconds.
+    pub const FRACTION: f64 = 1e-18;
+
     #[inline]
     pub fn parse(text: &str) -> Option<Self> {
         // Many logs count seconds or steps, and every spelling would be tried on each row.

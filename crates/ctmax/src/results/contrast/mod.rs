@@ -159,6 +159,18 @@ impl Contrast {
         format!("log2 Bayes factor {:.2}: the data favours {favoured}", self.log2_bayes_factor)
     }
 
+    /// All groups are told apart at once, which costs much where they are many, or neighbours are alike.
+    fn advice(&self) -> Option<String> {
+        const MANY: usize = 6;
+        let are_ordered =
+            self.groups.len() > 2 && self.groups.iter().all(|name| name.parse::<f64>().is_ok());
+        let column = self.column.as_ref().filter(|_| are_ordered || self.groups.len() >= MANY)?;
+        Some(ctmax_host::advice!(
+            "This tells all the groups apart at once, and can miss a difference. `influence` with {} also tries ranges of numbers, and may use the groups before the past.",
+            GIVEN.set_to(&escape(column))
+        ))
+    }
+
     fn table(&self) -> Table {
         /// More groups than this would make the lines too long.
         const MOST_NAMED: usize = 4;
@@ -217,6 +229,7 @@ impl fmt::Display for Contrast {
                 "That does not prove every context alike: a few may differ among many that do not."
             )?;
         }
+        self.advice().map_or(Ok(()), |advice| writeln!(out, "{advice}"))?;
         write!(out, "\n{}", self.table())?;
         let hidden = self.leaves.len() - self.shown().count();
         if hidden > 0 {
