@@ -10,6 +10,7 @@
 mod common;
 mod release_1;
 mod release_2;
+mod release_3_influence;
 mod release_3_input;
 mod release_3_next;
 

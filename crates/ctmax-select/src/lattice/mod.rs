@@ -109,12 +109,18 @@ pub fn influence(
     }
     let lattice = Lattice::new(layout, target, streams.iter().collect(), class.passes())?;
     let pass = lattice.settled(class)?;
-    let root = pass.run(&lattice.deepest, &lattice.keys.levels())?;
+    let progress = interrupt::Stage::new("weighing the trees", cells);
+    let with_all =
+        || pass.run_watched(&lattice.deepest, &lattice.keys.levels(), || progress.advance(1));
     let without = |side: usize| lattice.evidence_without(&pass, |other| other == side);
-    let factor = |side: usize| Ok(root.log2_bayes_factor(side, without(side)?));
+    let without_each = || (1..=sides.len()).map(without).collect::<Result<Vec<_>>>();
+    let (root, without_each) = rayon::join(with_all, without_each);
+    let root = root?;
+    let factors =
+        (1..).zip(without_each?).map(|(side, without)| root.log2_bayes_factor(side, without));
     Ok(Influence {
         alone: lattice.evidence_without(&pass, |stream| stream > 0)?,
-        log2_bayes_factors: (1..=sides.len()).map(factor).collect::<Result<_>>()?,
+        log2_bayes_factors: factors.collect(),
         tree: tree::track(&pass, &lattice.deepest, &root.splits, lattice.alphabet.size())?,
         evidence: root.evidence,
         estimator: pass.scorer.estimator(),

@@ -148,11 +148,21 @@ impl<'a> Pass<'a> {
 
     /// Goes over the lattice whose `deepest` cell has used so many `levels`.
     pub fn run(&self, deepest: &Nodes, levels: &[usize]) -> Result<Root> {
+        self.run_watched(deepest, levels, interrupt::check)
+    }
+
+    /// The same, with a call of `on_cell` before each cell.
+    pub fn run_watched(
+        &self,
+        deepest: &Nodes,
+        levels: &[usize],
+        on_cell: impl Fn() -> Result<()>,
+    ) -> Result<Root> {
         let cells = Cells::new(levels);
         let mut done = FxHashMap::<usize, Cell<'_>>::default();
         let mut splits = Splits::default();
         for number in (0..cells.len()).rev() {
-            interrupt::check()?;
+            on_cell()?;
             let used = cells.levels(number);
             let open =
                 Vec::from_iter((0..levels.len()).filter(|&stream| used[stream] < levels[stream]));

@@ -9,7 +9,7 @@ use super::pass::Cells;
 
 const MOST_CELLS: usize = 1 << 16;
 
-/// In one lattice, which then takes about a minute, and in all passes over all lattices.
+/// In one lattice, which then takes some minutes, and in all passes over all lattices.
 const MOST_NODES: f64 = (1_u64 << 28) as f64;
 const MOST_NODES_IN_ALL: f64 = (1_u64 << 32) as f64;
 
@@ -18,8 +18,8 @@ const MOST_STEPS: f64 = (1_u64 << 35) as f64;
 
 const MOST_SERIES: usize = 1000;
 
-/// What a node takes while its cell is held, besides its counts.
-const BYTES_A_NODE: f64 = 100.0;
+/// What a node takes while its cell is held, besides its counts. It allows for a smaller lattice beside it.
+const BYTES_A_NODE: f64 = 150.0;
 
 fn remedy() -> String {
     advice!("lower {DEPTH} or {LAGS}, or name fewer columns")

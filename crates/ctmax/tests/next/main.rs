@@ -1,9 +1,10 @@
-//! What comes next: back-off trees, forecasts and missing values, through the public API.
+//! What comes next: back-off trees, forecasts, missing values and side columns, through the public API.
 
 mod backoff;
 #[path = "../common/mod.rs"]
 mod common;
 mod hidden;
+mod influence;
 
 use ctmax::{Data, Edges, Estimator, Options, ReadOptions};
 

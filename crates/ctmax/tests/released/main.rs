@@ -25,6 +25,7 @@ macro_rules! has_fields {
 mod frozen;
 mod release_1;
 mod release_2;
+mod release_3_influence;
 mod release_3_input;
 mod release_3_next;
 
