@@ -139,7 +139,7 @@ fn the_novel_saves_12_percent_and_its_archive_is_within_2() {
         0.02,
     );
     assert!(
-        Counts::new(&data(&novel), &Options::new()).unwrap().advice().unwrap().contains("sparse")
+        Counts::new(&data(&novel), &Options::new()).unwrap().advice().unwrap().contains("backoff")
     );
 }
 
