@@ -79,4 +79,7 @@ def speed() -> None:
         by_hour = ["--column", "active_power", "--bins", 4, "--given", "hour"]
         jobs["power, given the hour (1 s)"] = ctmax("influence", power, *by_hour)
     runs = in_turns(jobs, rounds=2)
-    table(["Job (target)", "Seconds", "Peak MiB"], [[name, *run.cells()] for name, run in runs.items()])
+    table(
+        ["Job (target)", "Seconds", "Peak MiB"],
+        [[name, *run.cells()] for name, run in runs.items()],
+    )

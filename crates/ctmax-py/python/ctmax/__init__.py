@@ -13,8 +13,8 @@ from ctmax._classifier import ContextTreeClassifier
 from ctmax._counts import Counts, count, entropy, fit, report, sample, score, top, yoyo
 from ctmax._errors import FileError
 from ctmax._groups import classify, contrast
-from ctmax._influence import influence
 from ctmax._hidden import fill, forecast
+from ctmax._influence import influence
 from ctmax._memory import memory_limit, set_memory_limit
 from ctmax._model import Leaf, Model, ModelList
 from ctmax._native import VERSION as __version__
