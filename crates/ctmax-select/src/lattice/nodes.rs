@@ -80,8 +80,7 @@ pub(super) struct Nodes {
 /// A coarser cell, as it comes from merging.
 pub(super) struct Merged {
     pub nodes: Nodes,
-    /// Each node's place, by its key.
-    pub places: FxHashMap<Key, u32>,
+    pub places: Places,
     /// The place that each of the finer nodes went to.
     pub owners: Vec<u32>,
 }
@@ -151,40 +150,106 @@ impl Nodes {
 
     /// Makes one node of all that have the same `coarser` key. There are `size` symbols.
     pub fn merged(&self, coarser: impl Fn(Key) -> Key, size: usize) -> Merged {
-        const NONE: u32 = u32::MAX;
-        let mut nodes = Self::default();
-        let mut places = FxHashMap::with_capacity_and_hasher(self.len(), Default::default());
-        let mut owners = Vec::with_capacity(self.len());
-        // Each coarse node's members are a list, from its `latest` through each one's `earlier`.
-        let mut latest = Vec::new();
-        let mut earlier = Vec::with_capacity(self.len());
-        for (member, key) in (0..).zip(self.keys.iter().map(|&key| coarser(key))) {
-            let owner = *places.entry(key).or_insert_with(|| {
-                nodes.keys.push(key);
-                latest.push(NONE);
-                latest.len() as u32 - 1
-            });
-            owners.push(owner);
-            earlier.push(std::mem::replace(&mut latest[owner as usize], member));
+        let coarse = Vec::from_iter(self.keys.iter().map(|&key| coarser(key)));
+        let mut places = Places::for_keys(&coarse);
+        let mut keys = Vec::with_capacity(self.len());
+        let owners = Vec::from_iter(coarse.into_iter().map(|key| {
+            let place = places.entry(key);
+            if *place == Places::NONE {
+                *place = keys.len() as u32;
+                keys.push(key);
+            }
+            *place
+        }));
+        let mut nodes = self.gathered(keys, &owners);
+        nodes.add_up_repeats(size);
+        Merged { nodes, places, owners }
+    }
+
+    /// Nodes with these `keys`, each with all the counts of those that it owns. It is a counting sort.
+    fn gathered(&self, keys: Vec<Key>, owners: &[u32]) -> Self {
+        let mut next = vec![0; keys.len()];
+        for (node, &owner) in owners.iter().enumerate() {
+            next[owner as usize] += self.counts(node).len();
         }
+        let mut start = 0;
+        for place in &mut next {
+            start += std::mem::replace(place, start);
+        }
+        let mut counts = vec![(0, 0); self.counts.len()];
+        for (node, &owner) in owners.iter().enumerate() {
+            let place = &mut next[owner as usize];
+            for &count in self.counts(node) {
+                counts[*place] = count;
+                *place += 1;
+            }
+        }
+        Self { keys, ends: next, counts }
+    }
+
+    /// Leaves each node one count for each of its symbols.
+    fn add_up_repeats(&mut self, size: usize) {
         // Where each symbol's count was last put.
         let mut put_at = vec![usize::MAX; size];
-        for mut member in latest {
-            let start = nodes.counts.len();
-            while member != NONE {
-                for &(symbol, count) in self.counts(member as usize) {
-                    let place = &mut put_at[symbol as usize];
-                    if (start..nodes.counts.len()).contains(place) {
-                        nodes.counts[*place].1 += count;
-                    } else {
-                        *place = nodes.counts.len();
-                        nodes.counts.push((symbol, count));
-                    }
+        let mut read = 0;
+        let mut written = 0;
+        for end in &mut self.ends {
+            let start = written;
+            for repeat in read..*end {
+                let (symbol, count) = self.counts[repeat];
+                let place = &mut put_at[symbol as usize];
+                if (start..written).contains(place) {
+                    self.counts[*place].1 += count;
+                } else {
+                    self.counts[written] = (symbol, count);
+                    *place = written;
+                    written += 1;
                 }
-                member = earlier[member as usize];
             }
-            nodes.ends.push(nodes.counts.len());
+            read = std::mem::replace(end, written);
         }
-        Merged { nodes, places, owners }
+        self.counts.truncate(written);
+    }
+}
+
+/// Each node's place in its cell, by its key.
+#[derive(Default)]
+pub(super) struct Places {
+    /// For keys that lie close together. The map has any others.
+    table: Vec<u32>,
+    map: FxHashMap<Key, u32>,
+}
+
+impl Places {
+    const NONE: u32 = u32::MAX;
+
+    /// A table with this many entries for each key is still quicker than a map.
+    const SPARSEST: usize = 32;
+
+    fn for_keys(keys: &[Key]) -> Self {
+        match keys.iter().max() {
+            Some(&greatest) if greatest < (Self::SPARSEST * keys.len()) as Key => {
+                Self { table: vec![Self::NONE; greatest as usize + 1], ..Self::default() }
+            }
+            _ => Self {
+                map: FxHashMap::with_capacity_and_hasher(keys.len(), Default::default()),
+                ..Self::default()
+            },
+        }
+    }
+
+    #[inline]
+    fn entry(&mut self, key: Key) -> &mut u32 {
+        if self.table.is_empty() {
+            self.map.entry(key).or_insert(Self::NONE)
+        } else {
+            &mut self.table[key as usize]
+        }
+    }
+
+    /// The place of a node that the cell has.
+    #[inline]
+    pub fn of(&self, key: Key) -> u32 {
+        if self.table.is_empty() { self.map[&key] } else { self.table[key as usize] }
     }
 }

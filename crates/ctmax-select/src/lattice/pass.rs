@@ -12,7 +12,7 @@ use ctmax_host::{Result, bail, interrupt};
 use ctmax_model::{Bits, Prior, Scorer};
 use rustc_hash::FxHashMap;
 
-use super::nodes::{Key, Keys, Merged, Nodes};
+use super::nodes::{Key, Keys, Merged, Nodes, Places};
 
 /// Numbers the cells, so that one that has used a further level has a greater number.
 pub(super) struct Cells {
@@ -172,7 +172,7 @@ impl<'a> Pass<'a> {
             // Any finer neighbour has all the counts, and the smallest is the quickest to merge.
             let smallest = open.iter().copied().min_by_key(|&stream| finer(stream).nodes.len());
             let (nodes, places, mut owners) = match smallest {
-                None => (Cow::Borrowed(deepest), FxHashMap::default(), Vec::new()),
+                None => (Cow::Borrowed(deepest), Places::default(), Vec::new()),
                 Some(stream) => {
                     let Merged { nodes, places, owners } = finer(stream)
                         .nodes
@@ -191,7 +191,7 @@ impl<'a> Pass<'a> {
                         .nodes
                         .keys
                         .iter()
-                        .map(|&key| places[&parent(key, stream)])
+                        .map(|&key| places.of(parent(key, stream)))
                         .collect(),
                 };
                 let children = cell.products(finer(stream), &owners, stream);

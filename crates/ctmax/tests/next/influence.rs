@@ -96,6 +96,21 @@ fn the_tree_is_told_in_words_and_auto_shortens_the_code() {
 }
 
 #[test]
+fn the_order_of_the_columns_does_not_matter() {
+    // So many labels leave the contexts sparse, which is counted and merged in another way.
+    let random = &mut Random::new(4);
+    let rows =
+        (0..500).map(|_| [(); 3].map(|()| format!("s{}", random.below(20))).join(",") + "\n");
+    let text = "y,a,b\n".to_owned() + &String::from_iter(rows);
+    let options = Options::new().depth(2).prior(Prior::NATURAL);
+    let [one, other] =
+        ["a,b", "b,a"].map(|lagged| weigh(&text, &sides("y", "", lagged), &options).unwrap());
+    close(one.evidence_bits, other.evidence_bits, 1e-9);
+    close(one.columns[0].effect.log2_bayes_factor, other.columns[1].effect.log2_bayes_factor, 1e-9);
+    close(one.alone_bits, evidence(&table(&text, |_| sides("y", "", "")), &options), 1e-9);
+}
+
+#[test]
 fn pairs_agree_with_single_runs_in_either_layout() {
     let random = &mut Random::new(3);
     let mut series = [1.0, 10.0, 100.0]
