@@ -5,7 +5,7 @@ use ctmax_model::{Alphabet, Role, Series, Symbols, escape};
 
 use super::{BYTES_A_NAME, Collector};
 use crate::log::SideColumn;
-use crate::values::Numbering;
+use crate::values::{Numbering, number};
 use crate::{Bins, advice, bins};
 
 #[derive(Default)]
@@ -71,6 +71,11 @@ impl Cells {
         self.values.iter().copied().filter(|&value| value != Series::MISSING)
     }
 
+    fn are_mostly_numbers(&self) -> bool {
+        let names = &self.names.names;
+        2 * names.iter().filter_map(number).count() > names.len()
+    }
+
     /// The alphabet of its values as labels, and each one's place in it.
     fn as_labels(&self) -> Result<(Alphabet, Vec<u32>)> {
         let alphabet = Alphabet::sorted(self.names.names.iter().map(str::to_owned))?;
@@ -127,8 +132,21 @@ impl Collector<'_, '_> {
     }
 
     fn series(&mut self, name: String, is_lagged: bool, mut cells: Cells) -> Result<Series> {
-        let numbers =
-            bins::values_of(&cells.names.names).ok().filter(|numbers| !numbers.is_empty());
+        let numbers = match bins::values_of(&cells.names.names) {
+            Ok(numbers) => Some(numbers).filter(|numbers| !numbers.is_empty()),
+            Err(error)
+                if cells.are_mostly_numbers() && is_lagged && self.options.bins.is_some() =>
+            {
+                return Err(error);
+            }
+            Err(_) => None,
+        };
+        if numbers.is_none() && !is_lagged && cells.are_mostly_numbers() {
+            let name = escape(&name);
+            self.warn(format!(
+                "not all of '{name}' reads as numbers, so it is taken as labels, with no ranges"
+            ));
+        }
         let (role, (alphabet, places)) = match (numbers, &self.options.bins) {
             (Some(numbers), _) if !is_lagged => (Role::Numbers, cells.as_numbers(&numbers)?),
             (None, _) if !is_lagged => (Role::Labels, cells.as_labels()?),

@@ -180,6 +180,14 @@ fn what_cannot_be_answered_is_refused_with_its_remedy() {
 }
 
 #[test]
+fn a_word_among_a_side_columns_numbers_is_reported() {
+    let text = "y,x\n0,1.5\n1,2.5\n0,about 3\n1,4.5\n";
+    assert!(table(text, |_| sides("y", "x", "")).to_string().contains("taken as labels"));
+    let binned = sides("y", "", "x").bins("2".parse::<ctmax::Bins>().unwrap());
+    refused(Data::from_bytes(text.as_bytes(), &binned), "'about 3' is not one");
+}
+
+#[test]
 fn ticks_share_one_clock() {
     let ticks = |text: &str, reading: ReadOptions| {
         let data = Data::from_bytes(text.as_bytes(), &reading)?;
