@@ -33,10 +33,16 @@ impl ScaledOdds {
 
     #[inline(always)]
     pub fn shares(self) -> Shares {
+        self.shares_for_masses(1.0)
+    }
+
+    /// The shares for a leaf whose estimates still have to be divided by `all_masses`. One division does both.
+    #[inline(always)]
+    pub fn shares_for_masses(self, all_masses: f64) -> Shares {
         let bound = if self.scale > 0 { LIMIT } else { 1.0 / LIMIT };
         let odds = if self.scale == 0 { self.value } else { bound };
-        let split = 1.0 / (odds + 1.0);
-        Shares { leaf: odds * split, split }
+        let unit = 1.0 / ((odds + 1.0) * all_masses);
+        Shares { leaf: odds * unit, split: all_masses * unit }
     }
 
     /// One node's step of the sequential mixture, given its own probability for the symbol that came

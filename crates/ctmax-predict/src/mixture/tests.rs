@@ -117,3 +117,24 @@ fn long_data_that_changes_its_source_agrees_too() {
         check(&Scoring::default().apply(&sequences, 28 / arity + 3).unwrap(), "natural", "kt");
     }
 }
+
+/// Long runs go through the tree as stretches, once a first round has made its nodes.
+#[test]
+fn data_with_long_runs_agrees_too() {
+    for (arity, depth, edges, rests) in
+        [(2, 24, Edges::Skip, true), (3, 9, Edges::Both, true), (5, 12, Edges::Start, false)]
+    {
+        let mut random = Random::new(4);
+        let mut sequences = random.periodic(arity, &[30_000, 7, 300, 20_000], 1, 1.0);
+        let mut symbol = 0;
+        for position in 0..sequences.symbols.len() {
+            if random.below(16) == 0 {
+                symbol = sequences.symbols.at(position);
+            } else if rests {
+                symbol = 0;
+            }
+            sequences.symbols.set(position, symbol);
+        }
+        check(&Scoring { edges, past: None }.apply(&sequences, depth).unwrap(), "standard", "kt");
+    }
+}

@@ -1,5 +1,7 @@
 //! One child of the root, with all below it: its waiting positions → a row of probabilities for each.
 
+mod stretches;
+
 use ctmax_host::memory;
 use ctmax_model::Symbols;
 
@@ -11,12 +13,20 @@ use crate::scaled_odds::ScaledOdds;
 /// The nodes of this many contexts are fetched together, so that their cache misses overlap.
 const BATCH: usize = 32;
 
+/// So many positions and their rows stay in a core's cache while one node after another takes them.
+const ROUND: usize = 1 << 13;
+
 /// A subtree with fewer nodes stays in the cache, and needs no fetching.
 const CACHED_NODES: usize = 1 << 12;
 
 /// Marks a link to a context that has come only once. Most have, in a deep tree, and they need no
 /// node: the link holds the position. Any other link is a node's index plus one, or zero for none.
 const ONCE: u32 = 1 << 31;
+
+#[inline(always)]
+fn is_node(link: u32) -> bool {
+    link.wrapping_sub(1) < ONCE - 1
+}
 
 /// A path of the tree whose counts have never divided.
 struct Node<T: Tables> {
@@ -36,6 +46,27 @@ struct Visit {
     node: usize,
     estimate: f64,
     shares: Shares,
+}
+
+/// A link that contexts go down by.
+#[derive(Clone, Copy)]
+struct Way {
+    /// The node that holds it, and its symbol there. The subtree's first link has neither.
+    parent: Option<(usize, u32)>,
+    /// The depth that it leads to.
+    top: usize,
+}
+
+impl Way {
+    const FIRST: Self = Self { parent: None, top: 1 };
+}
+
+/// Positions, and their rows. A *slot* is a place in both.
+struct Work<'a> {
+    class: &'a Class,
+    symbols: &'a Symbols,
+    positions: &'a [u32],
+    rows: &'a mut [f64],
 }
 
 #[derive(Default)]
@@ -63,20 +94,32 @@ impl<T: Tables> Subtree<T> {
         rows.clear();
         rows.resize(waiting.len() * Self::width(class), 0.0);
         self.make_room(waiting.len());
-        let mut next_rows = rows.chunks_exact_mut(Self::width(class));
-        for batch in waiting.chunks(BATCH) {
-            if self.nodes.len() > CACHED_NODES {
-                self.fetch(class, symbols, batch);
-            }
-            for (&position, row) in batch.iter().zip(&mut next_rows) {
-                self.predict(class, symbols, position as usize, row);
-                self.learn(symbols.at(position as usize), 1.0 / class.outcomes as f64);
-            }
+        for (positions, rows) in
+            waiting.chunks(ROUND).zip(rows.chunks_mut(ROUND * Self::width(class)))
+        {
+            self.predict_round(&mut Work { class, symbols, positions, rows });
         }
         waiting.clear();
         self.waiting = waiting;
         self.rows = rows;
         self.taken = 0;
+    }
+
+    /// Predicts and learns one of `slots` after another, in all that lies down `way`.
+    fn predict_singly(&mut self, work: &mut Work<'_>, way: Way, slots: &[u32]) {
+        let Work { class, symbols, positions, .. } = *work;
+        let width = Self::width(class);
+        for batch in slots.chunks(BATCH) {
+            if self.nodes.len() > CACHED_NODES {
+                self.fetch(work, self.link(way), batch);
+            }
+            for &slot in batch {
+                let position = positions[slot as usize] as usize;
+                let row = &mut work.rows[slot as usize * width..][..width];
+                self.predict(class, symbols, way, position, row);
+                self.learn(symbols.at(position), 1.0 / class.outcomes as f64);
+            }
+        }
     }
 
     /// The distribution of the next position that was predicted.
@@ -97,12 +140,13 @@ impl<T: Tables> Subtree<T> {
     }
 
     /// Brings the nodes of a batch into the cache, going down all its contexts a level at a time.
-    fn fetch(&self, class: &Class, symbols: &Symbols, batch: &[u32]) {
+    fn fetch(&self, work: &Work<'_>, first_link: u32, batch: &[u32]) {
+        let Work { class, symbols, positions, .. } = *work;
         let mut walkers = [(0, 0); BATCH];
-        for (walker, &position) in walkers.iter_mut().zip(batch) {
-            *walker = (position, self.top);
+        for (walker, &slot) in walkers.iter_mut().zip(batch) {
+            *walker = (positions[slot as usize], first_link);
         }
-        let mut walking = batch.len();
+        let mut walking = if is_node(first_link) { batch.len() } else { 0 };
         while walking > 0 {
             for index in 0..std::mem::take(&mut walking) {
                 let (position, link) = walkers[index % BATCH];
@@ -112,28 +156,33 @@ impl<T: Tables> Subtree<T> {
                 let depth = (node.depth as usize).min(class.odds.depth() - 1);
                 let child =
                     self.tables.get(&node.children, symbols.at(position as usize - 1 - depth));
-                let is_node = child.wrapping_sub(1) < ONCE - 1;
-                let fetched = std::hint::select_unpredictable(is_node, child as usize, 1);
+                let fetched = std::hint::select_unpredictable(is_node(child), child as usize, 1);
                 // A node may straddle two cache lines, so the start of the next is fetched too.
                 memory::prefetch(&self.nodes, fetched - 1);
                 memory::prefetch(&self.nodes, fetched);
                 walkers[walking % BATCH] = (position, child);
-                walking += usize::from(is_node);
+                walking += usize::from(is_node(child));
             }
         }
     }
 
-    /// Goes down the context of `position`, and adds its distribution to a row of zeros.
+    /// Goes down the context of `position` from `way`, and adds its distribution to a row of zeros.
     #[inline(always)]
-    fn predict(&mut self, class: &Class, symbols: &Symbols, position: usize, row: &mut [f64]) {
+    fn predict(
+        &mut self,
+        class: &Class,
+        symbols: &Symbols,
+        way: Way,
+        position: usize,
+        row: &mut [f64],
+    ) {
         let symbol = symbols.at(position);
         self.path.clear();
         // The posterior probability that the nodes so far are all split, and what γ adds to every symbol.
         let mut reach = 1.0;
         let mut floor = 0.0;
-        let mut parent = None;
-        let mut link = self.top;
-        let mut top = 1;
+        let Way { mut parent, mut top } = way;
+        let mut link = self.link(way);
         loop {
             if link == 0 {
                 self.set_link(parent, ONCE | position as u32);
@@ -182,6 +231,13 @@ impl<T: Tables> Subtree<T> {
             *self.tables.entry(&mut node.counts, symbol) += 1;
             node.total += 1;
         }
+    }
+
+    #[inline(always)]
+    fn link(&self, way: Way) -> u32 {
+        way.parent.map_or(self.top, |(parent, symbol)| {
+            self.tables.get(&self.nodes[parent].children, symbol)
+        })
     }
 
     fn set_link(&mut self, parent: Option<(usize, u32)>, link: u32) {
