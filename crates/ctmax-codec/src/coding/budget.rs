@@ -9,6 +9,7 @@ use super::range::Coder;
 /// and lets a table outgrow its budget by little.
 pub const PAUSE_INTERVAL: usize = 4096;
 
+#[derive(Clone)]
 pub struct Budget {
     limit: u64,
     held: u64,

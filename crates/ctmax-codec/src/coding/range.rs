@@ -70,6 +70,7 @@ fn information(bytes: usize, span: u64) -> Bits {
 }
 
 /// Writes decisions to bytes.
+#[derive(Clone)]
 pub struct Encoder {
     low: u64,
     span: u64,
@@ -163,6 +164,7 @@ impl Coder for Encoder {
 }
 
 /// Reads decisions from bytes, which are taken to go on with zeros.
+#[derive(Clone)]
 pub struct Decoder<'a> {
     /// The code's value, less `low`.
     offset: u64,

@@ -173,7 +173,7 @@ pub fn decode(payload: Payload, length: usize, wants_model: bool) -> Result<(Vec
     Ok((lines.restore(joined), report))
 }
 
-fn code<C: Coder + Default>(
+fn code<C: Coder + Clone + Default + Send>(
     kind: Kind,
     job: &mut Job<'_, C>,
     block: &mut Vec<u8>,

@@ -2,16 +2,19 @@
 //!
 //! | Step | Files |
 //! |---|---|
-//! | Pass one chooses the tree and the settings | `tree::sketch`, `settings`, `layout`, `trial` |
+//! | Pass one chooses the tree and the settings | `tree::sketch`, `settings`, `layout`, `trial`, `choice` |
 //! | A position's past becomes a context for each stage | `contexts`, `depths`, `hash` |
 //! | An earlier occurrence of that past gives a hint | `repeats` |
 //! | A context finds its bit histories | `buckets`, `spelling`, `history` |
 //! | Those become one probability for each decision | `model`, `estimates`, `counter`, `mixer`, `logistic` |
 //! | Pass two runs over the block | `coder` |
 //!
+//! Where a trial on a sample favours other settings, pass two runs with both and keeps the shorter.
+//!
 //! From the data's first bit on, all arithmetic is on integers.
 
 mod buckets;
+mod choice;
 mod coder;
 mod contexts;
 mod counter;
@@ -30,67 +33,110 @@ mod trial;
 
 use std::borrow::Cow;
 
+use choice::Choice;
 use coder::Setup;
 use contexts::PAST;
 use ctmax_host::{Result, memory};
 use ctmax_model::{Bits, Scored, Symbols};
-use depths::Depths;
 use settings::Settings;
 
 use super::byte_code::ByteCode;
 use super::tree::{self, Sketch};
 use super::{Job, KT_GAMMA, Report, counted_model};
 use crate::Options;
-use crate::coding::odds::COARSE;
 use crate::coding::range::Coder;
-use crate::coding::{odds, shape};
 
-/// What a split must save beyond its own cost. The longest stage and the repeat already catch much
-/// of what a deeper leaf would.
-const SPLIT_SURCHARGE: Bits = Bits(64.0);
+/// What a split must save beyond its own cost: the usual amount, and then two others to try. The
+/// longest stage and the repeat already catch much of what a deeper leaf would.
+const SPLIT_SURCHARGES: [Bits; 3] = [Bits(64.0), Bits(8.0), Bits(1024.0)];
 
-pub fn code<C: Coder>(job: &mut Job<'_, C>, block: &mut [u8], options: &Options) -> Result<Report> {
+/// A code that is shorter by this much takes fewer bytes, however it ends.
+const CLEARLY_SHORTER: Bits = Bits(16.0);
+
+pub fn code<C: Coder + Clone + Send>(
+    job: &mut Job<'_, C>,
+    block: &mut [u8],
+    options: &Options,
+) -> Result<Report> {
     let alphabet = ByteCode::code(job.coder, block)?;
-    let mut sketch = Sketch::default();
-    let mut settings = Settings::BLANK;
-    if !C::DECODES {
-        sketch = tree::sketch(block, &alphabet, options.depth(), SPLIT_SURCHARGE)?;
-        settings = Settings::for_text(block);
+    if C::DECODES {
+        let blank = Choice { sketch: &Sketch::default(), settings: Settings::BLANK };
+        let (report, text) = code_as(job, block, &alphabet, blank)?;
+        alphabet.write_bytes(&text[PAST..], block);
+        return Ok(report);
     }
-    let odds = odds::code(&sketch.odds, job.coder, COARSE, alphabet.size(), job.budget)?;
-    let tree = shape::code(job.coder, &sketch.splits, alphabet.size(), &odds, job.budget)?;
-    let depths = Depths::new(&tree);
-    if !C::DECODES {
-        let setup = Setup { settings, alphabet: &alphabet, depths: &depths };
-        settings.profile = trial::best_profile(block, setup)?;
+    let ([usual, deeper, shallower], plain_tree_bits) =
+        tree::sketches(block, &alphabet, options.depth(), SPLIT_SURCHARGES)?;
+    let mut usual = Choice { sketch: &usual, settings: Settings::for_text(block) };
+    usual.settings.profile = trial::best_profile(block, &alphabet, usual)?;
+    let report = match trial::rival(block, &alphabet, usual, [&deeper, &shallower])? {
+        Some(rival) => encode_shorter(job, block, &alphabet, [usual, rival])?,
+        None => code_as(job, block, &alphabet, usual)?.0,
+    };
+    Ok(Report { plain_tree_bits: Some(plain_tree_bits), ..report })
+}
+
+/// A sample can mislead, so the rival must also win on the whole block.
+fn encode_shorter<C: Coder + Clone + Send>(
+    job: &mut Job<'_, C>,
+    block: &[u8],
+    alphabet: &ByteCode,
+    [usual, rival]: [Choice<'_>; 2],
+) -> Result<Report> {
+    let mut coder = job.coder.clone();
+    let mut budget = job.budget.clone();
+    let mut rival_job = Job { coder: &mut coder, budget: &mut budget, ..*job };
+    let mut code_usual = || code_as(job, block, alphabet, usual);
+    let mut code_rival = || code_as(&mut rival_job, block, alphabet, rival);
+    let bytes = usual.coding_bytes(block.len()) + rival.coding_bytes(block.len());
+    let (by_usual, by_rival) = if memory::Allowance::now().covers(bytes as f64) {
+        rayon::join(code_usual, code_rival)
+    } else {
+        (code_usual(), code_rival())
+    };
+    let ((by_usual, _), (by_rival, _)) = (by_usual?, by_rival?);
+    if coder.bits() + CLEARLY_SHORTER > job.coder.bits() {
+        return Ok(by_usual);
     }
-    let settings = settings.code(job.coder)?;
+    *job.coder = coder;
+    *job.budget = budget;
+    Ok(by_rival)
+}
+
+/// Codes the tree, the settings and the data. Returns the data's symbols too.
+fn code_as<C: Coder>(
+    job: &mut Job<'_, C>,
+    block: &[u8],
+    alphabet: &ByteCode,
+    choice: Choice<'_>,
+) -> Result<(Report, Vec<u8>)> {
+    let (tree, depth) = choice::code_tree(job.coder, job.budget, choice.sketch, alphabet)?;
+    let settings = choice.settings.code(job.coder)?;
     job.budget.hold(settings::table_bytes(settings.table_bits))?;
     let mut report = Report {
-        depth: Some(odds.depth()),
+        depth: Some(depth),
         leaves: Some(tree.leaves()),
         model_bits: job.coder.bits(),
-        plain_tree_bits: Some(sketch.plain_tree_bits),
         ..Report::default()
     };
 
-    let mut text = text_of(block, &alphabet);
-    let setup = Setup { settings, alphabet: &alphabet, depths: &depths };
+    let mut text = text_of(block, alphabet);
+    let setup = Setup { settings, alphabet, depths: &depths::Depths::new(&tree) };
     coder::code(job.coder, job.budget, &mut text, setup)?;
-    alphabet.write_bytes(&text[PAST..], block);
 
     if job.wants_model {
         let positions = std::iter::once(PAST..text.len());
-        let symbols = Cow::Owned(Symbols::Narrow(text));
-        let data = Scored::of_ranges(alphabet.alphabet(), symbols, odds.depth(), positions);
+        let symbols = Cow::Owned(Symbols::Narrow(text.clone()));
+        let data = Scored::of_ranges(alphabet.alphabet(), symbols, depth, positions);
         report.model = Some(counted_model(tree, &data, alphabet.scorer(KT_GAMMA))?);
     }
-    Ok(report)
+    Ok((report, text))
 }
 
-/// The memory of the tables that an encoder gives a block of `length` bytes.
+/// The most memory of the tables that an encoder gives a block of `length` bytes.
 pub fn table_bytes_for(length: usize) -> usize {
-    settings::table_bytes(settings::table_bits_for(length))
+    let usual = settings::table_bits_for(length);
+    settings::table_bytes(usual) + settings::table_bytes(settings::doubled(usual))
 }
 
 /// The symbols of `bytes`, after [`PAST`] zeros.
@@ -100,3 +146,6 @@ fn text_of(bytes: &[u8], alphabet: &ByteCode) -> Vec<u8> {
     alphabet.extend_with_symbols(&mut text, bytes);
     text
 }
+
+#[cfg(test)]
+mod tests;

@@ -25,7 +25,7 @@ const FIXED_BYTES: usize = 576 << 10;
 const KEY_INFORMATION: Bits = Bits(32.0);
 const SHORTEST_KEY: usize = 5;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Settings {
     /// The buckets have 2 to this power lines, and the index of repeats as many entries.
     pub table_bits: u32,
@@ -77,6 +77,16 @@ fn code_layout(coder: &mut impl Coder, ours: Layout) -> Result<Layout> {
 pub fn table_bits_for(length: usize) -> u32 {
     let ample = length.ilog2().clamp(MIN_TABLE_BITS, AMPLE_TABLE_BITS);
     length.ilog2().saturating_sub(SPARSE_SHIFT).clamp(ample, LARGEST_TABLE_BITS)
+}
+
+/// The next size of table, if there is one.
+pub fn doubled(table_bits: u32) -> u32 {
+    (table_bits + 1).min(LARGEST_TABLE_BITS)
+}
+
+/// The size of table for data that is so many `times` shorter.
+pub fn shrunk(table_bits: u32, times: usize) -> u32 {
+    table_bits.saturating_sub(times.ilog2()).max(MIN_TABLE_BITS)
 }
 
 /// The memory of all the model's tables.

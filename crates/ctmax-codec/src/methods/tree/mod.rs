@@ -15,7 +15,7 @@ mod walk;
 use ctmax_host::Result;
 use lanes::Lanes;
 use plan::Plan;
-pub use sketch::{Sketch, sketch};
+pub use sketch::{Sketch, sketches};
 
 use super::byte_code::ByteCode;
 use super::{Job, Report, counted_model};

@@ -133,10 +133,7 @@ impl Exact<'_> {
         let counts = ContextTree::new(self.lanes.scored(self.alphabet, depth))?;
         let search = |gamma: f64| -> Result<(Bits, Shape)> {
             let selection = Selection::with_scorer(&counts, prior, self.alphabet.scorer(gamma))?;
-            let model = match self.max_leaves {
-                Some(most) => selection.best_with_at_most(most)?,
-                None => selection.map()?,
-            };
+            let model = selection.best(self.max_leaves)?;
             Ok((model.fit.unwrap_or_default().relative_bits, model.shape))
         };
         let [first, second] = self.gammas;

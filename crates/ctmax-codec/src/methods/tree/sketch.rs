@@ -1,4 +1,4 @@
-//! A block → a small tree, for a method that wants only each position's depth.
+//! A block → small trees, for a method that wants only each position's depth.
 
 use ctmax_host::Result;
 use ctmax_model::Bits;
@@ -15,20 +15,25 @@ pub struct Sketch {
     pub odds: Odds,
     /// The tree's flags, in preorder.
     pub splits: Vec<bool>,
-    /// What the default method would take for the tree and the data.
-    pub plain_tree_bits: Bits,
 }
 
-/// The default method's tree, were each split to cost `surcharge` more.
-pub fn sketch(block: &[u8], alphabet: &ByteCode, depth: usize, surcharge: Bits) -> Result<Sketch> {
+/// The default method's tree, were each split to cost one of the `surcharges` more. With them comes what
+/// the default method would take for its tree and the data.
+pub fn sketches<const N: usize>(
+    block: &[u8],
+    alphabet: &ByteCode,
+    depth: usize,
+    surcharges: [Bits; N],
+) -> Result<([Sketch; N], Bits)> {
     let arity = alphabet.size();
     let lanes = Lanes::filled(block, alphabet, 1, depth);
     let found = search::candidates(&lanes, alphabet, [KT_GAMMA, SHARP_GAMMA], depth)?;
-    let map = plan::fit_prior(&found, arity, depth, Bits::ZERO);
-    let small = plan::fit_prior(&found, arity, depth, surcharge).chosen;
-    Ok(Sketch {
-        odds: Odds::from_alphas(&small.alphas),
-        splits: plan::preorder_flags(&found.list, &small.splits, arity),
-        plain_tree_bits: map.bits,
-    })
+    let sketch = |surcharge| {
+        let small = plan::fit_prior(&found, arity, depth, surcharge).chosen;
+        Sketch {
+            odds: Odds::from_alphas(&small.alphas),
+            splits: plan::preorder_flags(&found.list, &small.splits, arity),
+        }
+    };
+    Ok((surcharges.map(sketch), plan::fit_prior(&found, arity, depth, Bits::ZERO).bits))
 }
