@@ -2,18 +2,30 @@
 
 import argparse
 
-from peers import archives, commands, influence, next_event, questions, selection, short_records
+from peers import (
+    archives,
+    commands,
+    from_r,
+    influence,
+    large,
+    next_event,
+    questions,
+    selection,
+    short_records,
+)
 from peers.harness import DATA, left_out
 
 PARTS = {
     "selection": [selection.ratios],
     "shapes": [selection.growth, selection.awkward_shapes],
+    "large": [large.in_parts, large.steps],
     "commands": [commands.heavy_jobs, commands.other_data, commands.reading],
     "next-event": [next_event.beside_kneser_ney, next_event.fitting],
     "forecasts": [next_event.forecasting, next_event.filling],
     "influence": [influence.beside_pyinform, influence.speed],
     "questions": [questions.reads, questions.along_genomes],
     "archives": [archives.texts, archives.other_modes, archives.sparse],
+    "r": [from_r.factor],
     "short-records": [short_records.beside_zstd],
 }
 

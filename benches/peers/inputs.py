@@ -4,6 +4,8 @@ import random
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import numpy as np
+
 from peers.harness import DATA, ROOT
 
 SHARED = ROOT.parent / "shared" / "data"
@@ -61,3 +63,21 @@ def event_log(rows: int, cases: int) -> Path:
             yield f"case-{case},activity {activity},{1_700_000_000 + row}\n".encode()
 
     return generated(f"log-{rows}.csv", pieces)
+
+
+def repeat_fasta(millions: int) -> Path:
+    """DNA in which the first 300 of every 3,000 bases copy one repeat, with 12% of them redrawn."""
+
+    def pieces() -> Iterable[bytes]:
+        source = np.random.default_rng(millions)
+        letters = np.frombuffer(b"ACGT", np.uint8)
+        repeat = source.integers(4, size=300, dtype=np.uint8)
+        # A record has 6 million bases, which both a period and a line divide.
+        for record, first in enumerate(range(0, millions, 6)):
+            bases = source.integers(4, size=(2000, 3000), dtype=np.uint8)
+            np.copyto(bases[:, :300], repeat, where=source.random((2000, 300)) >= 0.12)
+            lines = letters[bases.ravel()[: (millions - first) * 10**6]].reshape(-1, LINE)
+            yield f">part{record}\n".encode()
+            yield np.pad(lines, ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes()
+
+    return generated(f"repeats-{millions}m.fa", pieces)

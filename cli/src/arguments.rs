@@ -63,14 +63,9 @@ impl Study {
 
     /// Reads a model document, and the data that it is meant for, in the model's bins.
     pub fn data_for(&self, model: &Path) -> Result<(Data, Model)> {
-        let document = read_document(model)?;
-        let mut reading = self.input.options();
-        // A typed model that cannot be read without the data's alphabet has no bins either.
-        if let Ok(alone) = Model::from_json(&document) {
-            reading = reading.for_model(&alone);
-        }
-        let data = self.input.read(&reading)?;
-        let model = Model::from_json_for(&document, &data).with_context(|| files::name(model))?;
+        let document = Document::read(model)?;
+        let data = self.input.read(&document.reading(self.input.options()))?;
+        let model = document.model_for(&data)?;
         Ok((data, model))
     }
 
@@ -258,16 +253,36 @@ pub fn size(text: &str) -> Result<u64, String> {
     })
 }
 
-fn read_document(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = Source::open(path).and_then(|mut source| Ok(source.read_to_end(&mut bytes)?));
-    read.with_context(|| files::name(path))?;
-    Ok(bytes)
+/// A model's file, which may need the data's alphabet to be understood.
+pub struct Document {
+    name: String,
+    bytes: Vec<u8>,
+}
+
+impl Document {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut bytes = Vec::new();
+        let read = Source::open(path).and_then(|mut source| Ok(source.read_to_end(&mut bytes)?));
+        read.with_context(|| files::name(path))?;
+        Ok(Self { name: files::name(path), bytes })
+    }
+
+    /// `reading`, in the model's bins. A typed model that cannot be read alone has no bins either.
+    pub fn reading(&self, reading: ReadOptions) -> ReadOptions {
+        match Model::from_json(&self.bytes) {
+            Ok(alone) => reading.for_model(&alone),
+            Err(_) => reading,
+        }
+    }
+
+    pub fn model_for(&self, data: &Data) -> ctmax::Result<Model> {
+        Model::from_json_for(&self.bytes, data).map_err(|error| error.within(&self.name))
+    }
 }
 
 /// Reads a model document that stands on its own.
 pub fn read_model(path: &Path) -> Result<Model> {
-    Model::from_json(&read_document(path)?).with_context(|| files::name(path))
+    Model::from_json(&Document::read(path)?.bytes).with_context(|| files::name(path))
 }
 
 /// Whether a picture's name asks for DOT rather than SVG.

@@ -39,7 +39,7 @@ struct Cli {
     /// Use N threads; 0 means one for each core. Results never depend on it
     #[arg(long, short = 'T', global = true, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=1024))]
     threads: u16,
-    /// Refuse to take more memory than this, such as 512M or 4G [default: what the system allows]
+    /// Take no more memory than this, such as 512M or 4G; fit and score then work in parts [default: what the system allows]
     #[arg(long, global = true, value_name = "SIZE", value_parser = arguments::size)]
     memory: Option<u64>,
     /// Print only results and errors

@@ -25,6 +25,9 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 /// The share of a system's limit at which to stop, so as to be ahead of the kernel.
 const SAFE_SHARE: f64 = 0.95;
 
+/// Under a limit below this, what the allocator keeps back could be a large share.
+const TIGHT_LIMIT: u64 = 1 << 30;
+
 /// The flags that can save memory, and how.
 const SAVINGS: [(&str, &str); 2] =
     [("depth", "a lower --depth"), ("block-size", "a smaller --block-size")];
@@ -41,6 +44,9 @@ pub fn enforce(chosen: Option<u64>, command: &clap::Command) -> anyhow::Result<(
         share_one_arena();
     }
     if let Some(limit) = memory::limit() {
+        if limit.bytes < TIGHT_LIMIT {
+            return_freed_blocks();
+        }
         let message = refusal(limit, command);
         signals::small_thread()
             .spawn(move || watch(limit, &message))
@@ -69,6 +75,15 @@ fn share_one_arena() {
     // SAFETY: this sets a number in the allocator, and no other thread is running yet.
     unsafe {
         libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
+
+/// glibc learns to keep freed blocks of up to 32 MiB, for each thread, and no estimate counts those.
+fn return_freed_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this sets a number in the allocator, and no other thread is running yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
     }
 }
 

@@ -29,7 +29,7 @@ fn work_past_any_limit_is_refused() {
     let commands = [
         "sparse large.txt",
         "fit large.csv --column step --group case --depth 0",
-        "fit large.txt --depth 30",
+        "top large.txt --depth 30",
         "predict large.txt --depth 12",
         "compress large.txt",
         "compress --method sparse large.txt",

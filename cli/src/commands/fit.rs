@@ -1,8 +1,8 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ctmax::{Criterion, Model, front_end};
+use ctmax::{Criterion, FitOptions, front_end};
 
 use crate::arguments::{Results, Rows, Study};
-use crate::console;
+use crate::{console, progress};
 
 /// Find the most probable (MAP) tree
 #[derive(clap::Args)]
@@ -29,25 +29,16 @@ fn criterion(name: String) -> Criterion {
 }
 
 impl Args {
-    fn fit(&self) -> anyhow::Result<Model> {
-        if self.study.needs_sequences() {
-            let is_bounded = self.criterion.is_some() || self.max_leaves.is_some();
-            return Ok(front_end::fit_sequences(
-                &self.study.data()?,
-                &self.study.options(),
-                is_bounded,
-            )?);
-        }
-        self.study.ask(|analysis| match (self.criterion, self.max_leaves) {
-            (Some(criterion), most) => analysis.fit_by(criterion, most),
-            (None, Some(most)) => analysis.fit_at_most(most),
-            (None, None) => analysis.fit(),
-        })
-    }
-
     pub fn run(self) -> anyhow::Result<()> {
         let work = || {
-            let model = self.fit()?;
+            let model = front_end::fit_files_noting(
+                &self.study.input.paths,
+                &self.study.input.options(),
+                &self.study.options(),
+                &FitOptions::new().max_leaves(self.max_leaves).criterion(self.criterion),
+                progress::reading,
+                &|line| console::note(line),
+            )?;
             console::advise(model.advice());
             Ok(model)
         };

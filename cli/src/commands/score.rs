@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
-use anyhow::Context;
-use ctmax::Model;
+use ctmax::{Data, Model, front_end};
 
-use crate::arguments::{Results, Rows, Study};
+use crate::arguments::{Document, Results, Rows, Study};
 use crate::files::with_model;
+use crate::{console, progress};
 
 /// Give the code length and posterior of a tree of your own
 #[derive(clap::Args)]
@@ -28,17 +28,33 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> anyhow::Result<()> {
-        let work = || {
-            let (data, model) = self.study.data_for_any(self.model.as_deref())?;
-            let leaves = Vec::from_iter(self.leaves.as_deref().unwrap_or("").split(','));
-            let model = match model {
-                Some(model) => model,
-                None => Model::from_leaves_with(&leaves, &data, &self.study.options())
-                    .context("--leaves")?,
-            };
-            Ok(ctmax::score(&data, &model, &self.study.options())?)
+    fn score(&self) -> anyhow::Result<Model> {
+        let options = self.study.options();
+        let document = self.model.as_deref().map(Document::read).transpose()?;
+        let mut reading = self.study.input.options();
+        if let Some(document) = &document {
+            reading = document.reading(reading);
+        }
+        let leaves = Vec::from_iter(self.leaves.as_deref().unwrap_or("").split(','));
+        let model_for = |data: &Data| match &document {
+            Some(document) => document.model_for(data),
+            None => Model::from_leaves_with(&leaves, data, &options)
+                .map_err(|error| error.within("--leaves")),
         };
+        let paths = &self.study.input.paths;
+        let notes = &|line: &str| console::note(line);
+        Ok(front_end::score_files_noting(
+            paths,
+            model_for,
+            &reading,
+            &options,
+            progress::reading,
+            notes,
+        )?)
+    }
+
+    pub fn run(self) -> anyhow::Result<()> {
+        let work = || self.score();
         self.results.write_with(&with_model(&self.study.input.paths, &self.model), work, |model| {
             model.to_text(self.rows.rows)
         })

@@ -24,7 +24,7 @@ impl Span {
 }
 
 /// A computation from the leaves up. Calls come in an order that the data alone fixes, so results
-/// do not depend on the number of threads.
+/// do not depend on the number of threads. With [`Fold::pass_on`], they do not depend on the layout.
 pub trait Fold: Sync {
     /// The result for a subtree.
     type Value: Copy + Send;
@@ -36,7 +36,7 @@ pub trait Fold: Sync {
     /// Adds a child to a parent that branches at `depth`. An unvisited child may be left out.
     fn add(&self, sum: &mut Self::Sum, depth: u32, child: &Self::Value, log: &mut Self::Log);
 
-    /// Finishes a node. Its `counts` come in any order and may include zeros.
+    /// Finishes a node. Its `counts` come in order, and may include zeros.
     fn close(
         &self,
         span: Span,
@@ -44,4 +44,11 @@ pub trait Fold: Sync {
         sum: Self::Sum,
         log: &mut Self::Log,
     ) -> Self::Value;
+
+    /// A table spells out the nodes of a path, which sorted rows skip. This is asked of each, with
+    /// its one visited child. Any value that it gives takes the place of [`Fold::close`]'s.
+    #[inline(always)]
+    fn pass_on(&self, _: Span, _child: Self::Value, _: &mut Self::Log) -> Option<Self::Value> {
+        None
+    }
 }

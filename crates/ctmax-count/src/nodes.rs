@@ -4,6 +4,7 @@ use ctmax_host::Result;
 use ctmax_model::SymbolCount;
 
 use crate::dense::Table;
+use crate::long::LongKeys;
 use crate::packed::Packed;
 use crate::rows::Rows;
 use crate::suffix::Suffixes;
@@ -18,6 +19,7 @@ pub(crate) enum Layout<'a> {
     Table(&'a Table),
     Packed(&'a Packed),
     Suffixes(&'a Suffixes),
+    Long(&'a LongKeys),
 }
 
 macro_rules! by_layout {
@@ -26,6 +28,7 @@ macro_rules! by_layout {
             Layout::Table($table) => $tabled,
             Layout::Packed($rows) => $sorted,
             Layout::Suffixes($rows) => $sorted,
+            Layout::Long($rows) => $sorted,
         }
     };
 }

@@ -6,12 +6,18 @@
 use std::collections::BTreeSet;
 
 use ctmax_host::{Result, bail};
-use ctmax_model::{Run, Scored, SymbolCount};
+use ctmax_model::{Scored, SymbolCount};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Class {
     weight: u64,
     group: u32,
+}
+
+impl Class {
+    fn new(weight: u64, group: u32, groups: u32) -> Self {
+        Self { weight, group: if groups > 1 { group } else { 0 } }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -28,17 +34,33 @@ pub(crate) fn width_of(values: usize) -> u32 {
     values.next_power_of_two().ilog2()
 }
 
+/// The bits that a symbol takes in a key.
+pub(crate) fn symbol_width(arity: usize) -> u32 {
+    width_of(arity.max(2))
+}
+
 impl Observations {
+    pub const WIDEST_CODE: u32 = 31;
+
     /// With more than one of `groups`, each has its own outcomes: group · arity + symbol.
     pub fn new(scored: &Scored<'_>, groups: u32) -> Result<Self> {
-        let arity = scored.alphabet.size();
-        let symbol_width = width_of(arity.max(2));
-        let mut new = Self { arity: arity as u32, symbol_width, groups, classes: Vec::new() };
-        if groups > 1 || scored.is_weighted() {
-            let classes = BTreeSet::from_iter(scored.runs.iter().map(|run| new.class_of(run)));
-            new.classes = Vec::from_iter(classes);
-        }
-        if new.code_width() > 31 || new.outcomes() > u32::MAX as usize {
+        let is_plain = groups == 1 && !scored.is_weighted();
+        let runs = if is_plain { &[] } else { &scored.runs[..] };
+        let classes = runs.iter().map(|run| Class::new(run.weight, run.group, groups));
+        Self::of_classes(scored.alphabet.size(), groups, classes.collect())
+    }
+
+    /// For one group, whose runs have these `weights`.
+    pub fn of_weights(arity: usize, weights: &BTreeSet<u64>) -> Result<Self> {
+        let is_plain = weights.iter().all(|&weight| weight == 1);
+        let classes = weights.iter().filter(|_| !is_plain).map(|&weight| Class::new(weight, 0, 1));
+        Self::of_classes(arity, 1, classes.collect())
+    }
+
+    fn of_classes(arity: usize, groups: u32, classes: BTreeSet<Class>) -> Result<Self> {
+        let classes = Vec::from_iter(classes);
+        let new = Self { arity: arity as u32, symbol_width: symbol_width(arity), groups, classes };
+        if new.code_width() > Self::WIDEST_CODE || new.outcomes() > u32::MAX as usize {
             let classes = new.classes.len();
             bail!(
                 Limit,
@@ -46,10 +68,6 @@ impl Observations {
             );
         }
         Ok(new)
-    }
-
-    fn class_of(&self, run: &Run) -> Class {
-        Class { weight: run.weight, group: if self.groups > 1 { run.group } else { 0 } }
     }
 
     /// Whether every row adds 1 to the count of its next symbol.
@@ -71,8 +89,9 @@ impl Observations {
     }
 
     /// The high bits of the codes of a run.
-    pub fn class_bits(&self, run: &Run) -> u32 {
-        let class = self.classes.binary_search(&self.class_of(run)).unwrap_or(0);
+    pub fn class_bits(&self, weight: u64, group: u32) -> u32 {
+        let class = Class::new(weight, group, self.groups);
+        let class = self.classes.binary_search(&class).unwrap_or(0);
         (class as u32) << self.symbol_width
     }
 

@@ -3,8 +3,8 @@
 use ctmax_host::Result;
 use ctmax_model::Scored;
 
+use crate::keys::Keys;
 use crate::observations::Observations;
-use crate::radix::Keys;
 use crate::rows::Rows;
 
 /// A key has the most recent symbol in its highest bits, and the code in its lowest.
@@ -28,14 +28,19 @@ impl Packed {
         let low_bits = |_, code: u32| u64::from(code);
         let keys =
             Keys { scored, observations: &observations, symbols: depth, low_bits }.sorted()?;
+        Ok(Self::of_keys(keys, observations, depth))
+    }
+
+    /// Takes keys that are sorted.
+    pub fn of_keys(keys: Vec<u64>, observations: Observations, depth: usize) -> Self {
         let width = observations.symbol_width() as usize;
-        Ok(Self {
+        Self {
             keys,
             depth: depth as u32,
             code_mask: (1 << observations.code_width()) - 1,
             symbols_in: std::array::from_fn(|bits| (bits / width).min(depth) as u8),
             observations,
-        })
+        }
     }
 }
 

@@ -1,98 +1,101 @@
-//! Scored positions → a 64-bit key for each, sorted.
+//! 64-bit keys, from any source → those keys, sorted.
 //!
-//! A key has the most recent symbols of its context in its highest bits. One pass deals the keys
-//! into buckets that fit a cache, and threads then sort the buckets.
+//! One pass deals the keys into buckets that fit a cache, and threads then sort the buckets.
+
+use std::ops::RangeInclusive;
 
 use ctmax_host::{Result, interrupt, memory};
-use ctmax_model::{Scored, Symbol, with_symbols};
 use rayon::prelude::*;
-
-use crate::observations::Observations;
-use crate::shares::{Share, share_out};
 
 /// More buckets than this would thrash the cache and the TLB as they fill.
 const BUCKET_BITS: u32 = 10;
 const BUCKETS: usize = 1 << BUCKET_BITS;
 
-/// What goes into the keys.
-pub(crate) struct Keys<'a, Low> {
-    pub scored: &'a Scored<'a>,
-    pub observations: &'a Observations,
-    /// How many symbols of context.
-    pub symbols: usize,
-    /// The rest of a key, from its position and its code.
-    pub low_bits: Low,
+/// One thread's keys. It gives the same ones each time that it is asked.
+pub(crate) trait KeySource: Sync {
+    fn for_each_key(&self, report: impl FnMut(u64)) -> Result<()>;
 }
 
-fn bucket_of(key: u64) -> usize {
-    (key >> (64 - BUCKET_BITS)) as usize
+/// Stretches the keys of an interval over all 64 bits, so that their first bits tell them apart.
+#[derive(Clone, Copy)]
+struct Stretch {
+    lowest: u64,
+    shift: u32,
 }
 
-impl<Low: Fn(usize, u32) -> u64 + Sync> Keys<'_, Low> {
+impl Stretch {
+    #[inline(always)]
+    fn of(self, key: u64) -> u64 {
+        (key - self.lowest) << self.shift
+    }
+
+    #[inline(always)]
+    fn bucket_of(self, key: u64) -> usize {
+        (self.of(key) >> (64 - BUCKET_BITS)) as usize
+    }
+}
+
+/// Keys that have been counted, and are not yet held.
+pub(crate) struct Unsorted<'a, S> {
+    sources: &'a [S],
+    stretch: Stretch,
+    /// For each source, the size of each bucket.
+    sizes: Vec<[usize; BUCKETS]>,
+}
+
+impl<'a, S: KeySource> Unsorted<'a, S> {
+    /// Counts the keys of `sources`, which all lie `within` an interval.
+    pub fn count(sources: &'a [S], within: RangeInclusive<u64>) -> Result<Self> {
+        let (lowest, highest) = within.into_inner();
+        let shift = (highest.saturating_sub(lowest) | 1).leading_zeros();
+        let stretch = Stretch { lowest, shift };
+        let sizes = sources.par_iter().map(|source| {
+            let mut sizes = [0; BUCKETS];
+            source.for_each_key(|key| sizes[stretch.bucket_of(key)] += 1).map(|()| sizes)
+        });
+        Ok(Self { sources, stretch, sizes: sizes.collect::<Result<_>>()? })
+    }
+
+    pub fn len(&self) -> usize {
+        self.sizes.iter().flatten().sum()
+    }
+
     pub fn sorted(&self) -> Result<Vec<u64>> {
-        let shares = share_out(self.scored);
-        let sizes: Vec<_> = shares.par_iter().map(|share| self.bucket_sizes(share)).collect();
-        let mut keys = self.dealt(&shares, &sizes);
-
+        let mut keys = self.dealt()?;
         let mut rest = keys.as_mut_slice();
-        let totals = (0..BUCKETS).map(|bucket| sizes.iter().map(|sizes| sizes[bucket]).sum());
+        let totals = (0..BUCKETS).map(|bucket| self.sizes.iter().map(|sizes| sizes[bucket]).sum());
         let buckets = Vec::from_iter(totals.filter_map(|size: usize| rest.split_off_mut(..size)));
-        buckets.into_par_iter().try_for_each_init(Sorter::default, |sorter, bucket| {
-            interrupt::check().map(|()| sorter.sort(bucket))
+        let sorter = || Sorter { stretch: self.stretch, unsorted: Vec::new(), places: Vec::new() };
+        let largest = Sorter::largest_of(self.len());
+        buckets.into_par_iter().try_for_each_init(sorter, |sorter, bucket| {
+            interrupt::check().map(|()| sorter.sort(bucket, largest))
         })?;
         Ok(keys)
     }
 
-    fn bucket_sizes(&self, share: &Share<'_>) -> [usize; BUCKETS] {
-        let mut sizes = [0; BUCKETS];
-        self.for_each(share, |key| sizes[bucket_of(key)] += 1);
-        sizes
-    }
-
-    /// The keys by bucket. Each share gets its own part of every bucket, so the threads never meet.
-    fn dealt(&self, shares: &[Share<'_>], sizes: &[[usize; BUCKETS]]) -> Vec<u64> {
-        let mut keys = memory::zeroed(self.scored.len());
-        let mut slots = Vec::from_iter(shares.iter().map(|_| Vec::new()));
+    /// The keys by bucket. Each source gets its own part of every bucket, so the threads never meet.
+    fn dealt(&self) -> Result<Vec<u64>> {
+        let mut keys = memory::zeroed(self.len());
+        let mut slots = Vec::from_iter(self.sources.iter().map(|_| Vec::new()));
         let mut rest = keys.as_mut_slice();
         for bucket in 0..BUCKETS {
-            for (slots, sizes) in slots.iter_mut().zip(sizes) {
+            for (slots, sizes) in slots.iter_mut().zip(&self.sizes) {
                 slots.push(rest.split_off_mut(..sizes[bucket]).unwrap_or_default().iter_mut());
             }
         }
-        shares.par_iter().zip(slots).for_each(|(share, mut slots)| {
-            self.for_each(share, |key| {
-                *slots[bucket_of(key)].next().expect("the keys were counted") = key;
-            });
-        });
-        keys
-    }
-
-    #[inline(always)]
-    fn for_each(&self, share: &Share<'_>, report: impl FnMut(u64)) {
-        with_symbols!(&*self.scored.symbols, symbols => self.roll(symbols, share, report));
-    }
-
-    #[inline(always)]
-    fn roll<S: Symbol>(&self, symbols: &[S], share: &Share<'_>, mut report: impl FnMut(u64)) {
-        let width = self.observations.symbol_width();
-        let context_mask = !(u64::MAX >> (width * self.symbols as u32));
-        let push = |past: u64, symbol: &S| past >> width | (symbol.index() as u64) << (64 - width);
-        for run in share.runs() {
-            let class = self.observations.class_bits(&run);
-            let start = run.positions.start;
-            let mut past = symbols[start - self.symbols..start].iter().fold(0, push);
-            for (symbol, position) in symbols[run.positions].iter().zip(start..) {
-                let code = class | symbol.index() as u32;
-                report(past & context_mask | (self.low_bits)(position, code));
-                past = push(past, symbol);
-            }
-        }
+        let stretch = self.stretch;
+        self.sources.par_iter().zip(slots).try_for_each(|(source, mut slots)| {
+            source.for_each_key(|key| {
+                *slots[stretch.bucket_of(key)].next().expect("the keys were counted") = key;
+            })
+        })?;
+        Ok(keys)
     }
 }
 
 /// Sorts buckets, and keeps its buffers from one to the next.
-#[derive(Default)]
 struct Sorter {
+    stretch: Stretch,
     unsorted: Vec<u64>,
     /// For each slot of the second pass, where its next key goes.
     places: Vec<u32>,
@@ -107,8 +110,13 @@ impl Sorter {
     const CROWDED: u32 = 24;
     const MOST_SLOT_BITS: u32 = 16;
 
-    fn sort(&mut self, bucket: &mut [u64]) {
-        if bucket.len() > Self::LARGEST {
+    /// The largest bucket to copy, such that all threads' copies are small beside so many `keys`.
+    fn largest_of(keys: usize) -> usize {
+        (keys / (8 * rayon::current_num_threads())).clamp(Self::LARGEST >> 6, Self::LARGEST)
+    }
+
+    fn sort(&mut self, bucket: &mut [u64], largest: usize) {
+        if bucket.len() > largest {
             bucket.par_sort_unstable();
         } else if bucket.len() < Self::SMALLEST {
             bucket.sort_unstable();
@@ -121,7 +129,8 @@ impl Sorter {
     /// A second radix pass, with two to four slots for each key.
     fn nearly_sort(&mut self, bucket: &mut [u64]) {
         let bits = (bucket.len().ilog2() + 2).min(Self::MOST_SLOT_BITS);
-        let slot = |key: u64| (key << BUCKET_BITS >> (64 - bits)) as usize;
+        let stretch = self.stretch;
+        let slot = |key: u64| (stretch.of(key) << BUCKET_BITS >> (64 - bits)) as usize;
         self.places.clear();
         self.places.resize(1 << bits, 0);
         for &key in &*bucket {

@@ -5,7 +5,7 @@ use ctmax_model::SymbolCount;
 use rayon::prelude::*;
 
 use crate::observations::Observations;
-use crate::tally::{Few, Many, Tally};
+use crate::tally::{Few, Many, Tally, summed};
 use crate::{Fold, Span};
 
 /// Subtrees up to this many rows are one thread's task.
@@ -59,10 +59,7 @@ pub(crate) trait Rows: Sync + Sized {
         let outcomes = self.observations().outcomes();
         let observed = (span.start..span.end).map(|row| self.observations().decode(self.code(row)));
         if span.size() < outcomes / SPARSE {
-            let mut sorted = Vec::from_iter(observed);
-            sorted.sort_unstable();
-            let merged = |same: &[SymbolCount]| (same[0].0, same.iter().map(|entry| entry.1).sum());
-            return sorted.chunk_by(|a, b| a.0 == b.0).map(merged).collect();
+            return summed(observed);
         }
         let mut counts = vec![0; outcomes];
         for (outcome, weight) in observed {

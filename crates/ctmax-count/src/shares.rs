@@ -14,6 +14,7 @@ pub(crate) struct Share<'a> {
 }
 
 impl Share<'_> {
+    #[inline]
     pub fn runs(&self) -> impl Iterator<Item = Run> {
         self.runs.iter().enumerate().map(|(index, run)| {
             let start = if index == 0 { self.start } else { run.positions.start };

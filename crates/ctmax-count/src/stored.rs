@@ -4,10 +4,10 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use ctmax_host::{Error, Result, error};
 use ctmax_model::{Alphabet, Edges, Run, Scored, Symbols, Unit, check_depth};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::ContextTree;
@@ -16,6 +16,7 @@ use crate::tree::Store;
 
 const MAGIC: &[u8] = b"ctmax-counts-2";
 const MAGIC_1: &[u8] = b"ctmax-counts-1";
+const MESSAGE: &[u8] = concat!("ctmax-", env!("CARGO_PKG_VERSION"), "-message").as_bytes();
 
 #[derive(Serialize, Deserialize)]
 struct Stored<'a> {
@@ -77,7 +78,7 @@ impl ContextTree {
     pub fn to_bytes(&self) -> Vec<u8> {
         let content = match &self.store {
             Store::Table(table) => Content::Table(Cow::Borrowed(table)),
-            Store::Positions(scored, _) => Content::Positions {
+            Store::Positions(scored, ..) => Content::Positions {
                 symbols: Cow::Borrowed(&scored.symbols),
                 runs: scored.runs.iter().map(|run| (run.positions.clone(), run.weight)).collect(),
             },
@@ -90,10 +91,7 @@ impl ContextTree {
             unit: self.unit,
             content,
         };
-        let mut bytes =
-            postcard::to_extend(&stored, MAGIC.to_vec()).expect("a vector always has room");
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        bytes
+        sealed(MAGIC, &stored, &[])
     }
 
     /// Reads what [`ContextTree::to_bytes`] wrote, in this or any earlier release.
@@ -123,7 +121,7 @@ impl ContextTree {
                     return Err(damaged());
                 }
                 scored.check_total()?;
-                Store::Positions(scored, OnceLock::new())
+                Store::of_positions(scored)
             }
         };
         Ok(Self { alphabet, depth, unit, groups: 1, store })
@@ -131,16 +129,42 @@ impl ContextTree {
 }
 
 fn decode(bytes: &[u8]) -> Option<Stored<'_>> {
+    match unsealed::<Stored1>(MAGIC_1, bytes) {
+        Some((first_version, _)) => Some(first_version.into()),
+        None => Some(unsealed(MAGIC, bytes)?.0),
+    }
+}
+
+fn sealed(magic: &[u8], value: &impl Serialize, raw: &[&[u8]]) -> Vec<u8> {
+    let mut bytes = postcard::to_extend(value, magic.to_vec()).expect("a vector always has room");
+    bytes.reserve_exact(raw.iter().map(|piece| piece.len()).sum::<usize>() + size_of::<u32>());
+    for piece in raw {
+        bytes.extend_from_slice(piece);
+    }
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    bytes
+}
+
+fn unsealed<'a, T: DeserializeOwned>(magic: &[u8], bytes: &'a [u8]) -> Option<(T, &'a [u8])> {
     let (body, checksum) = bytes.split_last_chunk()?;
-    if crc32fast::hash(body).to_le_bytes() != *checksum {
-        return None;
-    }
-    match body.strip_prefix(MAGIC_1) {
-        Some(first_version) => {
-            postcard::from_bytes::<Stored1>(first_version).ok().map(Stored::from)
-        }
-        None => postcard::from_bytes(body.strip_prefix(MAGIC)?).ok(),
-    }
+    let encoded = body.strip_prefix(magic)?;
+    (crc32fast::hash(body).to_le_bytes() == *checksum).then_some(())?;
+    postcard::take_from_bytes(encoded).ok()
+}
+
+/// A `value` and then some `raw` bytes, as a message to a process that runs this same version.
+pub fn seal<T: Serialize>(value: &T, raw: &[&[u8]]) -> Vec<u8> {
+    sealed(MESSAGE, value, raw)
+}
+
+/// The value and the raw bytes that [`seal`] was given.
+pub fn unseal<T: DeserializeOwned>(bytes: &[u8]) -> Result<(T, &[u8])> {
+    unsealed(MESSAGE, bytes).ok_or_else(|| {
+        error!(
+            Input,
+            "a message between workers is damaged, or from another version of ctmax; install the same version on every machine"
+        )
+    })
 }
 
 /// Whether positions read from outside are ones that counting could have kept.

@@ -15,7 +15,7 @@ pub(crate) trait Tally {
     fn open(&mut self, counts: impl Iterator<Item = SymbolCount>) -> Self::Counts;
     /// Adds the newest counts to those before them.
     fn join(older: &mut Self::Counts, newest: Self::Counts);
-    /// Lists the newest counts, each symbol once.
+    /// Lists the newest counts in order, each symbol once.
     fn list(&mut self, newest: Self::Counts) -> impl Iterator<Item = SymbolCount> + Clone;
 }
 
@@ -112,6 +112,15 @@ impl Tally for Many {
             }
         }
         self.entries.truncate(offset + kept);
+        self.entries[offset..].sort_unstable_by_key(|&(symbol, _)| symbol);
         self.entries[offset..].iter().copied()
     }
+}
+
+/// The sum of each symbol's `counts`, in order.
+pub fn summed(counts: impl IntoIterator<Item = SymbolCount>) -> Vec<SymbolCount> {
+    let mut sorted = Vec::from_iter(counts);
+    sorted.sort_unstable();
+    let merged = |same: &[SymbolCount]| (same[0].0, same.iter().map(|entry| entry.1).sum());
+    sorted.chunk_by(|a, b| a.0 == b.0).map(merged).collect()
 }

@@ -12,7 +12,7 @@ use crate::nodes::Layout;
 use crate::observations::Observations;
 use crate::packed::Packed;
 use crate::suffix::{Method, Suffixes};
-use crate::{ContextTree, Fold, Nodes, Span};
+use crate::{ContextTree, Fold, Nodes, Span, seal};
 
 type Counted = Vec<(Vec<u32>, Vec<SymbolCount>)>;
 
@@ -194,6 +194,21 @@ fn counts_kept_in_bytes_pass_255() {
     let sequences = Random::new(1).periodic(2, &[90_000, 20, 50_000], 5, 0.02);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     pool.install(|| check_layouts(&scored(sequences, 16, Edges::Skip), 1));
+}
+
+#[test]
+fn large_tables_count_in_buckets_as_they_do_by_owner() {
+    // Two thirds of the 3^15 cells are dealt at a time. The first source fills a few buckets only.
+    for (length, noise) in [(2_000_000, 0.02), (10_000_000, 0.7)] {
+        let data =
+            scored(Random::new(1).periodic(3, &[length, 20, 500], 5, noise), 14, Edges::Skip);
+        let [mut at_once, mut by_owner] = [(); 2].map(|()| Table::new(3, 14).unwrap());
+        at_once.count(&data).unwrap();
+        for few in data.chunks(1_000_000) {
+            by_owner.count(&data.with_runs(few)).unwrap();
+        }
+        assert!(seal(&at_once, &[]) == seal(&by_owner, &[]));
+    }
 }
 
 #[test]

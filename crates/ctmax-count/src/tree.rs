@@ -2,13 +2,16 @@
 
 use std::sync::OnceLock;
 
-use ctmax_host::{Result, advice, bail, memory};
+use ctmax_host::{Result, bail, memory};
 use ctmax_model::{Alphabet, Count, Run, Scored, Unit};
 
 use crate::dense::Table;
+use crate::long::LongKeys;
 use crate::nodes::{Layout, Nodes};
 use crate::observations::Observations;
 use crate::packed::Packed;
+use crate::parts;
+use crate::size::Size;
 use crate::suffix::{Method, Suffixes};
 
 /// A table beats sorting while it has at most this many cells for each position, or is tiny anyway.
@@ -18,6 +21,9 @@ const TINY_TABLE: usize = 1 << 12;
 /// The peak memory of each sorted layout for each symbol, the symbol itself included.
 const PACKED_BYTES: f64 = 9.0;
 const SUFFIX_BYTES: f64 = 13.0;
+
+/// The most symbols that can be sorted at once.
+pub(crate) const MOST_SORTED: usize = i32::MAX as usize - 1;
 
 /// The counts of every context up to one depth.
 #[derive(Debug)]
@@ -34,13 +40,31 @@ pub struct ContextTree {
 pub(crate) enum Store {
     Table(Table),
     /// The positions are the most compact form of a deep tree. They are sorted when first asked.
-    Positions(Scored<'static>, OnceLock<Sorted>),
+    Positions(Scored<'static>, Size, Box<OnceLock<Sorted>>),
+}
+
+impl Store {
+    pub fn of_positions(scored: Scored<'static>) -> Self {
+        let size = Size::of(&scored);
+        Self::Positions(scored, size, Box::default())
+    }
 }
 
 #[derive(Debug)]
 pub(crate) enum Sorted {
     Packed(Packed),
     Suffixes(Suffixes),
+    Long(LongKeys),
+}
+
+impl Sorted {
+    pub fn nodes(&self) -> Nodes<'_> {
+        Nodes(match self {
+            Self::Packed(rows) => Layout::Packed(rows),
+            Self::Suffixes(rows) => Layout::Suffixes(rows),
+            Self::Long(rows) => Layout::Long(rows),
+        })
+    }
 }
 
 impl ContextTree {
@@ -57,34 +81,38 @@ impl ContextTree {
             depth: scored.depth,
             unit: scored.unit,
             groups,
-            store: match tabulated(&scored, groups)? {
+            store: match tabulated(&scored, scored.len(), groups)? {
                 Some(table) => Store::Table(table),
-                None => Store::Positions(scored.into_owned(), OnceLock::new()),
+                None => Store::of_positions(scored.into_owned()),
             },
         })
     }
 
     /// Counts more positions, of the same depth. Their alphabet replaces ours, which it must contain.
     pub fn add(&mut self, more: &Scored<'_>) -> Result<()> {
-        self.make_room(&more.alphabet, more.total())?;
+        self.make_room(&more.alphabet, Size::of(more))?;
         let times = self.unit.per_symbol() / more.unit.per_symbol();
         let counted = more.runs.iter().filter(|run| run.weight > 0);
         let runs = counted.map(|run| Run { weight: run.weight * times, ..run.clone() });
         match &mut self.store {
+            Store::Table(table) if times == 1 => table.count(more)?,
             Store::Table(table) => table.count(&more.with_runs(runs.collect()))?,
-            Store::Positions(ours, sorted) => {
+            Store::Positions(ours, size, sorted) => {
                 let offset = ours.symbols.len();
+                let earlier_runs = ours.runs.len();
                 // A vector that doubles is held twice over for a moment.
                 let bytes = (offset + more.symbols.len()) as f64 * 4.0;
                 let task = "holding the sequences at this depth";
-                memory::ensure_fits(bytes, task, &advice!("lower {DEPTH}"))?;
+                memory::ensure_fits(bytes, task, &parts::remedy())?;
                 ours.symbols.to_mut().extend_from(&more.symbols, 0..more.symbols.len());
                 ours.runs.extend(runs.map(|run| Run {
                     positions: offset + run.positions.start..offset + run.positions.end,
                     ..run
                 }));
-                *sorted = OnceLock::new();
-                if let Some(table) = tabulated(ours, self.groups)? {
+                *size = *size + Size::of_runs(&ours.runs[earlier_runs..], ours.unit);
+                size.symbols = ours.symbols.len();
+                sorted.take();
+                if let Some(table) = tabulated(ours, size.positions, self.groups)? {
                     self.store = Store::Table(table);
                 }
             }
@@ -93,12 +121,9 @@ impl ContextTree {
     }
 
     /// Moves to `alphabet`, and to a unit that can also hold `added`.
-    fn make_room(&mut self, alphabet: &Alphabet, added: Count) -> Result<()> {
-        let unit = self.unit.max(added.unit);
-        let in_unit = |count: Count| {
-            u128::from(count.units) * u128::from(unit.per_symbol() / count.unit.per_symbol())
-        };
-        Scored::check_units(in_unit(self.symbols()) + in_unit(added), unit)?;
+    fn make_room(&mut self, alphabet: &Alphabet, added: Size) -> Result<()> {
+        let Size { units, unit, .. } = self.size() + added;
+        Scored::check_units(units, unit)?;
         if *alphabet == self.alphabet && unit == self.unit {
             return Ok(());
         }
@@ -110,13 +135,14 @@ impl ContextTree {
                 converted.add(table, &mapping, times)?;
                 *table = converted;
             }
-            Store::Positions(scored, _) => {
+            Store::Positions(scored, size, _) => {
                 scored.symbols.to_mut().remap(&mapping);
                 for run in &mut scored.runs {
                     run.weight *= times;
                 }
                 scored.alphabet = alphabet.clone();
                 scored.unit = unit;
+                *size = Size::of(scored);
             }
         }
         self.alphabet = alphabet.clone();
@@ -129,14 +155,14 @@ impl ContextTree {
         self.check_same_class(other)?;
         match (&self.store, &other.store) {
             (Store::Positions(..), Store::Table(_)) => other.merged(self),
-            (_, Store::Positions(theirs, _)) => {
+            (_, Store::Positions(theirs, ..)) => {
                 let mut sum = self.copy();
                 sum.add(theirs)?;
                 Ok(sum)
             }
             (Store::Table(_), Store::Table(theirs)) => {
                 let mut sum = self.copy();
-                sum.make_room(&other.alphabet, other.symbols())?;
+                sum.make_room(&other.alphabet, other.size())?;
                 let times = sum.unit.per_symbol() / other.unit.per_symbol();
                 if let Store::Table(ours) = &mut sum.store {
                     ours.add(theirs, &Vec::from_iter(0..self.alphabet.size() as u32), times)?;
@@ -149,7 +175,7 @@ impl ContextTree {
     fn copy(&self) -> Self {
         let store = match &self.store {
             Store::Table(table) => Store::Table(table.clone()),
-            Store::Positions(scored, _) => Store::Positions(scored.clone(), OnceLock::new()),
+            Store::Positions(scored, ..) => Store::of_positions(scored.clone()),
         };
         Self { alphabet: self.alphabet.clone(), store, ..*self }
     }
@@ -202,9 +228,16 @@ impl ContextTree {
 
     /// The weighted number of symbols scored.
     pub fn symbols(&self) -> Count {
+        self.unit.count(self.size().units as u64)
+    }
+
+    /// A table holds no positions, only their weight.
+    pub(crate) fn size(&self) -> Size {
         match &self.store {
-            Store::Table(table) => self.unit.count(table.total()),
-            Store::Positions(scored, _) => scored.total(),
+            Store::Table(table) => {
+                Size { units: table.total().into(), unit: self.unit, ..Size::default() }
+            }
+            Store::Positions(_, size, _) => *size,
         }
     }
 
@@ -225,17 +258,14 @@ impl ContextTree {
         }
         let (scored, sorted) = match &self.store {
             Store::Table(table) => return Ok(Nodes(Layout::Table(table))),
-            Store::Positions(scored, sorted) => (scored, sorted),
+            Store::Positions(scored, _, sorted) => (scored, sorted),
         };
         // Not `get_or_init` alone: a thread that waits there while it holds rayon's work can deadlock.
         let sorted = match sorted.get() {
             Some(sorted) => sorted,
             None => sort(scored, self.groups).map(|fresh| sorted.get_or_init(|| fresh))?,
         };
-        Ok(Nodes(match sorted {
-            Sorted::Packed(rows) => Layout::Packed(rows),
-            Sorted::Suffixes(rows) => Layout::Suffixes(rows),
-        }))
+        Ok(sorted.nodes())
     }
 
     /// Whether both trees hold the same counts, however they are stored.
@@ -259,12 +289,22 @@ impl ContextTree {
     }
 }
 
-/// The counts as a table, where that is the better layout. The choice rests on the number of
-/// positions alone, so counts merged from shards are stored like the rest.
-fn tabulated(scored: &Scored<'_>, groups: u32) -> Result<Option<Table>> {
+/// The cells of the table for so many positions, where that is the better layout. The choice rests
+/// on their number alone, so counts merged from shards are stored like the rest.
+pub(crate) fn table_for(arity: usize, depth: usize, positions: usize) -> Option<usize> {
+    Table::size(arity, depth)
+        .filter(|&cells| cells <= (CELLS_A_POSITION * positions).max(TINY_TABLE))
+}
+
+/// The peak memory of sorting `length` symbols, by keys of one word if they are `packed`.
+pub(crate) fn sorting_bytes(length: usize, packed: bool) -> f64 {
+    length as f64 * if packed { PACKED_BYTES } else { SUFFIX_BYTES }
+}
+
+/// The counts of so many `positions` as a table, where that is the better layout.
+fn tabulated(scored: &Scored<'_>, positions: usize, groups: u32) -> Result<Option<Table>> {
     let arity = scored.alphabet.size();
-    let most_cells = (CELLS_A_POSITION * scored.len()).max(TINY_TABLE);
-    if groups > 1 || Table::size(arity, scored.depth).is_none_or(|cells| cells > most_cells) {
+    if groups > 1 || table_for(arity, scored.depth, positions).is_none() {
         return Ok(None);
     }
     let mut table = Table::new(arity, scored.depth)?;
@@ -275,16 +315,16 @@ fn tabulated(scored: &Scored<'_>, groups: u32) -> Result<Option<Table>> {
 fn sort(scored: &Scored<'_>, groups: u32) -> Result<Sorted> {
     let length = scored.symbols.len();
     let depth = scored.depth;
-    if length >= i32::MAX as usize {
+    if length > MOST_SORTED {
+        let remedy = parts::remedy();
         bail!(
             Limit,
-            "depth {depth} needs the {length} symbols sorted, and the limit for that is 2^31; lower {DEPTH} until a table serves"
+            "depth {depth} needs the {length} symbols sorted, and the limit for that is 2^31; {remedy}"
         );
     }
     let observations = Observations::new(scored, groups)?;
     let packed = Packed::fits(&observations, depth);
-    let bytes = length as f64 * if packed { PACKED_BYTES } else { SUFFIX_BYTES };
-    memory::ensure_fits(bytes, "sorting the contexts", &advice!("lower {DEPTH}"))?;
+    memory::ensure_fits(sorting_bytes(length, packed), "sorting the contexts", &parts::remedy())?;
     if packed {
         Packed::new(scored, observations).map(Sorted::Packed)
     } else {

@@ -23,7 +23,7 @@ mod text;
 pub mod track;
 mod tree;
 
-pub use picture::Picture;
+pub use picture::{DrawnNode, Picture};
 pub use table::Table;
 pub use tree::Tree;
 

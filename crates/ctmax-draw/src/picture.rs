@@ -54,6 +54,20 @@ pub struct Picture {
     unit: Unit,
 }
 
+/// A node of a [`Picture`], for a front end that draws with its own graphics.
+pub struct DrawnNode {
+    /// The root's is 0.
+    pub depth: usize,
+    /// Its past, oldest symbol first.
+    pub context: String,
+    /// The sum of its counts, unless the model has none.
+    pub count: String,
+    /// How many leaves are folded into it, if any are.
+    pub folded: String,
+    /// What follows it.
+    pub probabilities: Option<Vec<f64>>,
+}
+
 /// Nodes of the tree that are yet to become one item.
 struct Pending {
     nodes: Vec<usize>,
@@ -153,6 +167,18 @@ impl Picture {
     /// Whether some leaves are not drawn one by one.
     pub fn is_folded(&self) -> bool {
         self.graph.node_weights().any(|item| item.folded > 0)
+    }
+
+    /// Its nodes, in preorder.
+    pub fn nodes(&self) -> Vec<DrawnNode> {
+        let drawn = |item: &Item| DrawnNode {
+            depth: item.depth,
+            context: self.context_label(item),
+            count: self.visits_label(item),
+            folded: item.folded_note(),
+            probabilities: item.probabilities.clone(),
+        };
+        self.graph.node_weights().map(drawn).collect()
     }
 
     pub(crate) fn palette(&self) -> Palette {

@@ -6,10 +6,13 @@
 //! | [`option`] | The options, which each front end spells its own way |
 //! | [`memory`] | The limit on memory |
 //! | [`interrupt`] | Requests to stop, and reports of progress |
+//! | `overlap` | The threads of its pool, which count while the calling one reads |
 
 mod error;
 pub mod interrupt;
 pub mod memory;
 pub mod option;
+mod overlap;
 
 pub use error::{Error, ErrorKind, Result};
+pub use overlap::overlapped;

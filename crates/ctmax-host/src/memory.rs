@@ -29,6 +29,11 @@ impl Allowance {
         Self { bytes: share.max(SMALL_REQUEST) }
     }
 
+    /// Its size, which is infinite if no limit is known.
+    pub fn bytes(self) -> f64 {
+        self.bytes
+    }
+
     /// Whether a task of this size is within it.
     pub fn covers(self, bytes: f64) -> bool {
         bytes <= self.bytes

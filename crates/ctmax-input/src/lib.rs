@@ -33,7 +33,7 @@ mod table;
 mod values;
 
 pub use bins::{BIN_NUMBERS_MARK, Bins};
-pub use collect::{Batch, Batching, Spill};
+pub use collect::{Batch, Batching, FirstBatch, Spill};
 use collect::{Collector, Sink};
 use ctmax_host::{Result, bail};
 use ctmax_model::{Alphabet, Sequences, Series, Symbols};
@@ -96,7 +96,7 @@ pub fn read(
     progress: Progress<'_>,
     spill: Option<Spill<'_>>,
 ) -> Result<Loaded> {
-    let sink = spill.map_or(Sink::Memory, Sink::Counter);
+    let sink = spill.map_or(Sink::Memory, Sink::counter);
     collect_files(&sources, options, progress, sink)?.finish()
 }
 
@@ -121,7 +121,8 @@ pub fn read_batches(
 /// The symbols that `sources` have, with those of any past. There may be none.
 pub fn symbols_in(sources: Vec<Source<'_>>, options: &Options) -> Result<Vec<String>> {
     let options = Options { allow_empty: true, ..options.clone() };
-    let rest = read(sources, &options, &|_, _| (), Some(&mut |_| Ok(0)))?;
+    let spill = Spill { first: FirstBatch::Plain, count: &mut |_| Ok(0) };
+    let rest = read(sources, &options, &|_, _| (), Some(spill))?;
     let names = rest.sequences.alphabet.names();
     Ok(if rest.summary.symbols == 0 { Vec::new() } else { names.to_vec() })
 }

@@ -5,7 +5,7 @@ mod common;
 use std::collections::BTreeMap;
 
 use common::{load, with};
-use ctmax_input::{Batch, Batching, Options, Source, read, read_batches};
+use ctmax_input::{Batch, Batching, FirstBatch, Options, Source, Spill, read, read_batches};
 use ctmax_model::random::Random;
 use ctmax_model::{Edges, Scoring, Sequences};
 
@@ -88,7 +88,13 @@ fn counting_batches_overlap_by_what_is_asked() {
         Ok(5)
     };
     let sources = vec![Source::Bytes(text.as_bytes())];
-    let rest = read(sources, &Options::default(), &|_, _| (), Some(&mut spill)).unwrap();
+    let rest = read(
+        sources,
+        &Options::default(),
+        &|_, _| (),
+        Some(Spill { first: FirstBatch::Plain, count: &mut spill }),
+    )
+    .unwrap();
     assert_eq!(spilled, [text.len() - 5 - scored(&rest.sequences)]);
     assert_eq!((rest.summary.sequences, rest.summary.symbols), (1, text.len() as u64));
     assert_eq!(rest.sequences.alphabet.size(), 5);

@@ -4,13 +4,13 @@ use std::f64::consts::{LN_2, LOG2_E};
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// A probability this many bits below another adds nothing to it in a double.
 const NEGLIGIBLE_GAP: f64 = 60.0;
 
 /// A code length, −log₂ of a probability, or a difference of two.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[repr(transparent)]
 pub struct Bits(pub f64);
 

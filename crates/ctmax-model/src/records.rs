@@ -165,7 +165,7 @@ impl Records {
     }
 
     /// The record at `index`.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Record<'_> {
         let entry = &self.entries[index];
         let next = self.entries.get(index + 1);
@@ -181,6 +181,7 @@ impl Records {
     }
 
     /// The records, in order.
+    #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Record<'_>> + Clone {
         (0..self.len()).map(|index| self.get(index))
     }

@@ -79,6 +79,7 @@ pub struct Run {
 
 impl Run {
     /// The part of the run from one of its positions up to another.
+    #[inline]
     pub fn part(&self, positions: Range<usize>) -> Self {
         let skipped = positions.start - self.positions.start;
         Self {
@@ -134,8 +135,15 @@ impl Scoring<'_> {
         if let Some(past) = self.past {
             return usual.min(past.len());
         }
+        // How many fragments have each length, with the usual depth standing for all greater ones.
+        let mut fragments = vec![0; usual + 1];
+        for fragment in sequences.records.fragments() {
+            fragments[fragment.symbols.len().min(usual)] += 1;
+        }
         let affordable = |&depth: &usize| {
-            let scored = sequences.symbols.len() - self.unscored(sequences, depth);
+            let pasts =
+                fragments.iter().enumerate().map(|(length, count)| length.min(depth) * count);
+            let scored = sequences.symbols.len() - pasts.sum::<usize>();
             4 * scored >= 3 * sequences.symbols.len() || (depth == 1 && scored > 0)
         };
         (1..=usual).rev().find(affordable).unwrap_or(0)

@@ -87,6 +87,7 @@ impl Symbols {
     }
 
     /// Appends part of `other`.
+    #[inline]
     pub fn extend_from(&mut self, other: &Self, range: Range<usize>) {
         match (&mut *self, other) {
             (Self::Narrow(ours), Self::Narrow(theirs)) => ours.extend_from_slice(&theirs[range]),

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use ctmax::{Analysis, Criterion, ModelList, ReportOptions};
+use ctmax::{Analysis, ModelList, ReportOptions, front_end};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::model::{Amount, Model};
-use crate::options::Modelling;
+use crate::options::{Fitting, Modelling};
 use crate::reading::Reading;
 use crate::work::{Shown, exception, run, shown};
 
@@ -100,20 +100,12 @@ impl Counts {
         }
     }
 
-    fn fit(
-        &self,
-        py: Python<'_>,
-        max_leaves: Option<usize>,
-        bic: Option<bool>,
-        modelling: Modelling,
-    ) -> PyResult<Model> {
-        let criterion = bic.map(|bic| if bic { Criterion::Bic } else { Criterion::Aic });
-        let model = self.ask(py, modelling, move |analysis| match (criterion, max_leaves) {
-            (Some(criterion), most) => analysis.fit_by(criterion, most),
-            (None, Some(most)) => analysis.fit_at_most(most),
-            (None, None) => analysis.fit(),
-        });
-        model.map(Model::from)
+    fn fit(&self, py: Python<'_>, fitting: Fitting, modelling: Modelling) -> PyResult<Model> {
+        let counts = self.0.clone();
+        run(py, modelling.threads, move || {
+            front_end::fit_counts(&counts, &modelling.options()?, &fitting.options())
+                .map(Model::from)
+        })
     }
 
     fn top(&self, py: Python<'_>, count: usize, modelling: Modelling) -> PyResult<Listed> {
@@ -150,7 +142,10 @@ impl Counts {
 
     fn score(&self, py: Python<'_>, model: &Model, modelling: Modelling) -> PyResult<Model> {
         let model = model.0.clone();
-        self.ask(py, modelling, move |analysis| analysis.score(&model).map(Model::from))
+        let counts = self.0.clone();
+        run(py, modelling.threads, move || {
+            front_end::score_counts(&counts, &model, &modelling.options()?).map(Model::from)
+        })
     }
 
     fn report(

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 use crate::counts::Counts;
 use crate::model::{Model, SparseModel};
-use crate::options::{Modelling, parsed};
+use crate::options::{Fitting, Modelling, parsed};
 use crate::work::{Shown, exception, run, shown};
 
 #[pyclass(frozen, module = "ctmax._native")]
@@ -70,9 +70,9 @@ impl Data {
         })
     }
 
-    fn fit(&self, py: Python<'_>, is_bounded: bool, modelling: Modelling) -> PyResult<Model> {
+    fn fit(&self, py: Python<'_>, fitting: Fitting, modelling: Modelling) -> PyResult<Model> {
         self.ask(py, modelling.threads, move |data| {
-            front_end::fit_sequences(data, &modelling.options()?, is_bounded).map(Model::from)
+            front_end::fit_data(data, &modelling.options()?, &fitting.options()).map(Model::from)
         })
     }
 

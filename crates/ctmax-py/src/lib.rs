@@ -9,6 +9,7 @@ mod groups;
 mod hidden;
 mod model;
 mod options;
+mod parts;
 mod reading;
 mod shared;
 mod work;
@@ -38,6 +39,8 @@ mod _native {
     use crate::options::keyword;
     #[pymodule_export]
     use crate::options::{needs_sequences, reading_for};
+    #[pymodule_export]
+    use crate::parts::{Job, Packed, fit_files, score_files};
     #[pymodule_export]
     use crate::reading::{
         Reading, is_file_name, read_codes, read_contents, read_files, read_frames, reading_forms,

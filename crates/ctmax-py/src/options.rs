@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use ctmax::{Edges, Estimator, Options, Prior, Result, archive, front_end};
+use ctmax::{Criterion, Edges, Estimator, FitOptions, Options, Prior, Result, archive, front_end};
 use pyo3::prelude::*;
 
 use crate::reading::Reading;
@@ -44,6 +44,17 @@ impl Modelling {
             .edges(parsed::<Edges>(&self.edges)?)
             .prior(parsed::<Prior>(&self.prior)?)
             .estimator(parsed::<Estimator>(&self.estimator)?))
+    }
+}
+
+/// The most leaves, and whether BIC or AIC decides, if either does.
+#[derive(FromPyObject)]
+pub struct Fitting(Option<usize>, Option<bool>);
+
+impl Fitting {
+    pub fn options(&self) -> FitOptions {
+        let criterion = self.1.map(|bic| if bic { Criterion::Bic } else { Criterion::Aic });
+        FitOptions::new().max_leaves(self.0).criterion(criterion)
     }
 }
 

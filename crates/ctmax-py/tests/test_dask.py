@@ -1,3 +1,5 @@
+import os
+import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,7 +9,7 @@ import dask.array
 import numpy as np
 import pytest
 from dask import delayed
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, WorkerPlugin
 
 BASES = np.random.default_rng(1).choice(4, 60_000, p=[0.5, 0.2, 0.2, 0.1])
 TEXT = "".join("ACGT"[base] for base in BASES)
@@ -131,3 +133,66 @@ def test_files_take_weights_and_edges(client, tmp_path):
     assert counts == ctmax.count(*paths, **keywords) and counts.symbols == 17
     with pytest.raises(ValueError, match="count_files"):
         ctmax.dask.count_chunks(["ab"], depth=1, weight="n")
+
+
+@pytest.fixture(scope="module")
+def genomes(tmp_path_factory):
+    """Files with repeats and a long run. One lacks some of the bases, and one is empty."""
+    folder = tmp_path_factory.mktemp("genomes")
+    random = np.random.default_rng(3)
+    others = "".join(random.choice(list("ACGT"), 400_000))
+    texts = [TEXT + TEXT[:500] * 40 + others, "AC" * 50, "NNN", others[:9000] + "A" * 300_000]
+    paths = [folder / f"{index}.fa" for index in range(len(texts))]
+    for path, bases in zip(paths, texts, strict=True):
+        path.write_text(f">x\n{bases}\n")
+    return paths
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"depth": 0},
+        {"depth": 3, "max_leaves": 4},
+        {"depth": 24},
+        {"depth": 40, "edges": "both", "prior": "natural", "estimator": "beta=0.3"},
+        {"depth": 14, "criterion": "bic"},
+        {"depth": 14, "max_leaves": 30},
+        {"depth": 5, "prior": "auto"},
+    ],
+)
+@pytest.mark.parametrize("files_share", [0.25, 0])
+def test_a_fit_equals_that_of_one_process(client, genomes, keywords, files_share, monkeypatch):
+    # With no room for the files, each part's keys are sent instead.
+    monkeypatch.setattr("ctmax._parts._FILES_SHARE", files_share)
+    assert ctmax.dask.fit_files(genomes, **keywords) == ctmax.fit(*genomes, **keywords)
+
+
+@pytest.mark.parametrize("files_share", [0.25, 0])
+def test_a_fit_survives_a_killed_worker(client, genomes, tmp_path, files_share, monkeypatch):
+    monkeypatch.setattr("ctmax._parts._FILES_SHARE", files_share)
+    killed = tmp_path / "killed"
+
+    class KillOnce(WorkerPlugin):
+        def transition(self, key, start, finish, **_):
+            if finish == "executing" and str(key).startswith("select") and not killed.exists():
+                killed.touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    client.register_plugin(KillOnce(), name="kill")
+    try:
+        model = ctmax.dask.fit_files(genomes, depth=24)
+    finally:
+        client.wait_for_workers(2)
+        client.unregister_worker_plugin("kill")
+    assert killed.exists() and model == ctmax.fit(*genomes, depth=24)
+
+
+def test_a_fit_says_what_is_wrong(client, genomes, tmp_path):
+    with pytest.raises(ValueError, match="no symbols"):
+        ctmax.dask.fit_files(genomes[2:3], depth=2)
+    with pytest.raises(ValueError, match="nothing is left to score"):
+        ctmax.dask.fit_files(genomes[1:2], depth=200)
+    with pytest.raises(ValueError, match="back-off"):
+        ctmax.dask.fit_files(genomes, depth=2, estimator="backoff")
+    with pytest.raises(ctmax.FileError, match="absent.fa"):
+        ctmax.dask.fit_files([tmp_path / "absent.fa"], depth=2)

@@ -158,6 +158,6 @@ def test_the_memory_limit_refuses_work():
     try:
         assert ctmax.memory_limit() == 1 << 20
         with pytest.raises(ValueError, match="memory"):
-            ctmax.fit(np.random.default_rng(1).integers(0, 4, 2_000_000), depth=30)
+            ctmax.top(np.random.default_rng(1).integers(0, 4, 2_000_000), depth=30)
     finally:
         ctmax.set_memory_limit(None)

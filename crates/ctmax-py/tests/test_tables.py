@@ -70,9 +70,9 @@ def test_lists_of_paths():
 
 
 def test_keywords_that_cannot_apply_are_refused():
-    with pytest.raises(ValueError, match="weight applies to files and tables"):
+    with pytest.raises(ValueError, match="weight= applies to files and tables"):
         ctmax.count([0, 1], weight="w")
-    with pytest.raises(ValueError, match="sheet applies to files"):
+    with pytest.raises(ValueError, match="sheet= applies to files"):
         ctmax.count(pd.DataFrame({"x": [0, 1]}), sheet="log")
 
 

@@ -15,6 +15,7 @@
 //! [`Node`] on demand, so each question touches only those that it needs. `explorer` remembers them,
 //! and `scores` turns the chosen ones into models.
 //!
+//! [`parts`] finds one model of data that is too large to count at once.
 //! [`lattice`] weights and maximizes over trees that may also split on other columns.
 
 mod contrast;
@@ -26,6 +27,7 @@ mod limits;
 mod markov;
 mod maximizing;
 mod n_best;
+pub mod parts;
 mod pass;
 mod paths;
 mod posterior;

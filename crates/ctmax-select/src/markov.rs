@@ -8,7 +8,7 @@ use crate::Selection;
 
 /// For each order from 0 to the tree's depth, the length of the data given that order.
 pub fn bits_by_order(selection: &Selection<'_>) -> Result<Vec<Bits>> {
-    let nodes = selection.nodes;
+    let nodes = selection.tree.nodes()?;
     let (root, mut logs) = nodes.fold(nodes.root(), &Orders(selection.scorer()))?;
     let mut above_root = Changes::default();
     above_root.charge(0, &root);

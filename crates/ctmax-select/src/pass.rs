@@ -5,6 +5,7 @@
 
 use ctmax_count::{Fold, Span};
 use ctmax_model::{Bits, NodePrior, PriorTable, Scorer, SymbolCount};
+use serde::{Deserialize, Serialize};
 
 use crate::leaf_cost::LeafCost;
 use crate::maximizing::{Maximized, maximizing};
@@ -16,7 +17,7 @@ use crate::weighting::{Weighted, weighting};
 pub(crate) const KEPT_SIZE: usize = 256;
 
 /// What the recursions need of a span, at the depth where it branches.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Subtree {
     pub depth: usize,
     /// The sum of its counts.
@@ -27,7 +28,7 @@ pub(crate) struct Subtree {
 }
 
 /// Sums over a node's visited children.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Children {
     /// Their maximized lengths, less what they would cost unvisited.
     maximized: Bits,
@@ -35,6 +36,7 @@ pub(crate) struct Children {
     weighted: Bits,
 }
 
+#[derive(Clone)]
 pub(crate) struct Pass {
     pub prior: PriorTable,
     pub scorer: Scorer,
@@ -124,9 +126,20 @@ impl Fold for Pass {
         let depth = if visits <= 1 { self.prior.depth() } else { span.depth as usize };
         let estimate = self.cost.of(&self.scorer, counts);
         let subtree = Subtree { depth, visits, estimate, children };
-        if span.size() >= KEPT_SIZE {
-            log.push((span, subtree));
-        }
-        subtree
+        keep_if_large(span, subtree, log)
     }
+
+    /// A path is priced in one step. Node by node, it would round otherwise in a table.
+    #[inline(always)]
+    fn pass_on(&self, span: Span, child: Subtree, log: &mut Self::Log) -> Option<Subtree> {
+        Some(keep_if_large(span, child, log))
+    }
+}
+
+#[inline(always)]
+fn keep_if_large(span: Span, subtree: Subtree, log: &mut Vec<(Span, Subtree)>) -> Subtree {
+    if span.size() >= KEPT_SIZE {
+        log.push((span, subtree));
+    }
+    subtree
 }

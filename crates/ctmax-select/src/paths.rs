@@ -33,6 +33,7 @@ pub(crate) struct Undivided {
 }
 
 /// Every vector has an entry for each depth.
+#[derive(Clone)]
 pub(crate) struct Paths {
     priors: Vec<NodePrior>,
     undivided: Vec<Undivided>,

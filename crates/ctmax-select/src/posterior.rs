@@ -12,17 +12,22 @@ use crate::Selection;
 use crate::explorer::Explorer;
 use crate::limits::{MAX_MODELS, check_list_length, ensure_list_fits};
 
+/// Refuses a given model that is deeper than the class.
+pub(crate) fn check_reach(shape: &Shape, depth: usize) -> Result<()> {
+    let needed = shape.depth();
+    if needed > depth {
+        bail!(
+            Input,
+            "the model has a context of {needed} symbols and the depth is {depth}; raise {DEPTH} to {needed}"
+        );
+    }
+    Ok(())
+}
+
 impl Selection<'_> {
     /// The scores of a given model over the same alphabet.
     pub fn score(&self, shape: &Shape) -> Result<Model> {
-        let needed = shape.depth();
-        let depth = self.prior_table().depth();
-        if needed > depth {
-            bail!(
-                Input,
-                "the model has a context of {needed} symbols and the depth is {depth}; raise {DEPTH} to {needed}"
-            );
-        }
+        check_reach(shape, self.prior_table().depth())?;
         let mut explorer = Explorer::new(self);
         let mut splits = shape.splits().iter();
         let tree = explorer.walk(Explorer::WHOLE, |_, _| Ok(splits.next() == Some(&true)))?;

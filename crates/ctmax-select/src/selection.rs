@@ -3,11 +3,12 @@
 use ctmax_count::{ContextTree, Nodes, Span};
 use ctmax_host::Result;
 use ctmax_model::{
-    Alphabet, Bits, Count, Estimator, NodePrior, Prior, PriorTable, Scorer, SymbolCount,
+    Alphabet, Bits, Count, Estimator, NodePrior, Prior, PriorTable, Scorer, SymbolCount, Unit,
 };
 
 use crate::leaf_cost::LeafCost;
 use crate::maximizing::{Maximized, maximizing};
+use crate::parts::Outline;
 use crate::pass::{KEPT_SIZE, Pass, Subtree};
 use crate::paths::Undivided;
 use crate::weighting::{Weighted, weighting};
@@ -15,7 +16,7 @@ use crate::weighting::{Weighted, weighting};
 /// Counts under one prior and estimator, ready for any question.
 pub struct Selection<'a> {
     pub(crate) tree: &'a ContextTree,
-    pub(crate) nodes: Nodes<'a>,
+    source: Source<'a>,
     pub(crate) prior: Prior,
     pub(crate) pass: Pass,
     /// The pass's results for large spans, sorted by range.
@@ -23,6 +24,14 @@ pub struct Selection<'a> {
     /// Results for the contexts that the prior names, and their ancestors.
     named: Vec<Node>,
     root: Node,
+}
+
+/// Where a selection finds its nodes.
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Counts(Nodes<'a>),
+    /// What the parts of large data have left, which answers only the question that they were asked.
+    Outline(&'a Outline),
 }
 
 /// Any context of the model class, visited or not, with the lengths that decide it.
@@ -86,15 +95,24 @@ impl Node {
     }
 }
 
+/// Makes `estimator` ready. Only `beta` is shaped by the symbols' `totals`, which take a pass to find.
+pub(crate) fn scorer(
+    estimator: Estimator,
+    alphabet: &Alphabet,
+    unit: Unit,
+    totals: impl FnOnce() -> Result<Vec<u64>>,
+) -> Result<Scorer> {
+    let totals = match estimator {
+        Estimator::Beta(_) => totals()?,
+        Estimator::Kt | Estimator::Dirichlet(_) => vec![0; alphabet.size()],
+    };
+    Ok(Scorer::over(estimator, alphabet, &totals, unit))
+}
+
 impl<'a> Selection<'a> {
     /// Runs the recursions over the whole tree.
     pub fn new(tree: &'a ContextTree, prior: &Prior, estimator: Estimator) -> Result<Self> {
-        // Only `beta` is shaped by the totals, which take a pass to find.
-        let totals = match estimator {
-            Estimator::Beta(_) => tree.totals()?,
-            Estimator::Kt | Estimator::Dirichlet(_) => vec![0; tree.alphabet().size()],
-        };
-        let scorer = Scorer::over(estimator, tree.alphabet(), &totals, tree.symbols().unit);
+        let scorer = scorer(estimator, tree.alphabet(), tree.symbols().unit, || tree.totals())?;
         Self::with_scorer(tree, prior, scorer)
     }
 
@@ -116,15 +134,29 @@ impl<'a> Selection<'a> {
         scorer: Scorer,
         cost: LeafCost,
     ) -> Result<Self> {
-        let nodes = tree.nodes()?;
-        let root = Place { span: nodes.root(), depth: 0, name: table.root_name(), at_edge: false };
         let pass = Pass::new(table, scorer, cost, tree.alphabet().own_names().len());
-        let (whole, logs) = nodes.fold(root.span, &pass)?;
+        Self::over(Source::Counts(tree.nodes()?), tree, prior, pass)
+    }
+
+    /// Runs `pass` over `source`. Of `tree`, only the alphabet and the depth are used.
+    pub(crate) fn over(
+        source: Source<'a>,
+        tree: &'a ContextTree,
+        prior: &Prior,
+        pass: Pass,
+    ) -> Result<Self> {
+        let (span, (whole, logs)) = match source {
+            Source::Counts(nodes) => (nodes.root(), nodes.fold(nodes.root(), &pass)?),
+            Source::Outline(outline) => {
+                (outline.root(), (outline.subtree(outline.root()), Vec::new()))
+            }
+        };
+        let root = Place { span, depth: 0, name: pass.prior.root_name(), at_edge: false };
         let mut kept = logs.concat();
         kept.sort_unstable_by_key(|(span, _)| (span.start, span.end));
         let prior = prior.clone();
         let mut selection =
-            Self { tree, nodes, prior, pass, kept, named: Vec::new(), root: Node::default() };
+            Self { tree, source, prior, pass, kept, named: Vec::new(), root: Node::default() };
         selection.root = selection.node(root, &whole);
         selection.settle_named()?;
         Ok(selection)
@@ -197,36 +229,52 @@ impl<'a> Selection<'a> {
 
     /// A node's nonzero counts.
     pub fn counts(&self, node: &Node) -> Vec<SymbolCount> {
-        if node.is_visited() { self.nodes.counts(node.place.span) } else { Vec::new() }
+        match self.source {
+            _ if !node.is_visited() => Vec::new(),
+            Source::Counts(nodes) => nodes.counts(node.place.span),
+            Source::Outline(outline) => outline.counts(node.place.span),
+        }
     }
 
     /// All children of a node that can split, in the alphabet's order.
     pub fn children(&self, node: &Node) -> Result<Vec<Node>> {
-        let mut visited = self.visited_children(node).into_iter().peekable();
+        let mut visited = self.visited_children(node)?.into_iter().peekable();
         let unvisited = Subtree { depth: self.pass.prior.depth(), ..Subtree::default() };
         let mut children = Vec::with_capacity(self.alphabet().size());
         for symbol in 0..self.alphabet().size() as u32 {
             let span = visited.next_if(|&(next, _)| next == symbol).map(|(_, span)| span);
-            let place = Place {
-                span: span.unwrap_or_default(),
-                depth: node.place.depth + 1,
-                name: self.pass.prior.child_name(node.place.name, symbol),
-                at_edge: Some(symbol) == self.alphabet().edge(),
-            };
+            let place = self.place_under(node, symbol, span.unwrap_or_default());
             let subtree = span.map_or(Ok(unvisited), |span| self.subtree(span))?;
             children.push(self.node(place, &subtree));
         }
         Ok(children)
     }
 
-    fn visited_children(&self, node: &Node) -> Vec<(u32, Span)> {
+    pub(crate) fn place_under(&self, parent: &Node, symbol: u32, span: Span) -> Place {
+        Place {
+            span,
+            depth: parent.place.depth + 1,
+            name: self.pass.prior.child_name(parent.place.name, symbol),
+            at_edge: Some(symbol) == self.alphabet().edge(),
+        }
+    }
+
+    /// The symbols and spans of a node's children. Unvisited ones may be left out.
+    pub(crate) fn visited_children(&self, node: &Node) -> Result<Vec<(u32, Span)>> {
         let Place { span, depth, .. } = node.place;
-        if !node.is_visited() {
-            Vec::new()
-        } else if depth < span.depth {
-            vec![(self.nodes.symbol_at(span, depth as usize), span)]
-        } else {
-            self.nodes.children(span)
+        match self.source {
+            _ if !node.is_visited() => Ok(Vec::new()),
+            _ if depth < span.depth => Ok(vec![(self.symbol_at(span, depth as usize), span)]),
+            Source::Counts(nodes) => Ok(nodes.children(span)),
+            Source::Outline(outline) => outline.children(span),
+        }
+    }
+
+    /// The symbol that leads from `depth` to `depth + 1` on the path to a span.
+    pub(crate) fn symbol_at(&self, span: Span, depth: usize) -> u32 {
+        match self.source {
+            Source::Counts(nodes) => nodes.symbol_at(span, depth),
+            Source::Outline(_) => unreachable!("an outline spells out its paths"),
         }
     }
 
@@ -252,7 +300,7 @@ impl<'a> Selection<'a> {
         (never_divides && node.can_split()).then(|| self.pass.paths.undivided(node.depth()))
     }
 
-    fn subtree(&self, span: Span) -> Result<Subtree> {
+    pub(crate) fn subtree(&self, span: Span) -> Result<Subtree> {
         let range = |span: &Span| (span.start, span.end);
         if span.size() >= KEPT_SIZE
             && let Ok(index) =
@@ -260,10 +308,13 @@ impl<'a> Selection<'a> {
         {
             return Ok(self.kept[index].1);
         }
-        Ok(self.nodes.fold(span, &self.pass)?.0)
+        match self.source {
+            Source::Counts(nodes) => Ok(nodes.fold(span, &self.pass)?.0),
+            Source::Outline(outline) => Ok(outline.subtree(span)),
+        }
     }
 
-    fn node(&self, place: Place, subtree: &Subtree) -> Node {
+    pub(crate) fn node(&self, place: Place, subtree: &Subtree) -> Node {
         if let Some(&settled) = place.name.and_then(|name| self.named.get(name as usize)) {
             return settled;
         }

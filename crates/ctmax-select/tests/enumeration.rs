@@ -1,6 +1,7 @@
 //! Every question against a full enumeration of the models.
 
 mod oracle;
+mod parts;
 
 use std::collections::{HashMap, HashSet};
 
@@ -347,6 +348,26 @@ fn long_yoyo_lists_match_the_plain_recursion() {
         let selection = Selection::new(&tree, &prior.parse().unwrap(), Estimator::Kt).unwrap();
         let (_, list) = plain_recursion(&selection, &data, &weighted_positions(&data), 0, 300);
         let ours = selection.yoyo(1 + 300 * (data.alphabet.size() - 1)).unwrap();
+        assert_eq!(ours.len(), list.len());
+        ours.iter().zip(&list).for_each(|(model, &bits)| close(total(model), bits));
+    }
+}
+
+/// Splits at the bottom of a spike train's tree cost so little that no discounted pass can guide the search.
+#[test]
+fn yoyo_lists_of_spike_trains_match_the_plain_recursion() {
+    for (seed, rate, prior) in [(1, 0.2, "standard"), (2, 0.35, "standard"), (3, 0.25, "alpha=0.6")]
+    {
+        let mut random = Random::new(seed);
+        let mut data = random.periodic(2, &[9000], 1, 0.0);
+        for position in 0..data.symbols.len() {
+            data.symbols.set(position, u32::from(random.unit() < rate));
+        }
+        let data = scored(&data, 17, Edges::Skip);
+        let tree = ContextTree::new(data.clone()).unwrap();
+        let selection = Selection::new(&tree, &prior.parse().unwrap(), Estimator::Kt).unwrap();
+        let (_, list) = plain_recursion(&selection, &data, &weighted_positions(&data), 0, 150);
+        let ours = selection.yoyo(151).unwrap();
         assert_eq!(ours.len(), list.len());
         ours.iter().zip(&list).for_each(|(model, &bits)| close(total(model), bits));
     }

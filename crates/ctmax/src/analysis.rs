@@ -3,12 +3,11 @@
 use ctmax_count::ContextTree;
 use ctmax_host::Result;
 use ctmax_model::{Criterion, Scored};
-use ctmax_predict::backoff;
 use ctmax_select::Selection;
 
 use crate::list::Sort;
 use crate::results::{ModelClass, entropy};
-use crate::{Counts, Data, Entropy, Estimator, Model, ModelList, Options, Prior};
+use crate::{Counts, Entropy, Model, ModelList, Options};
 
 /// Counts under one prior and estimator. Making it takes one pass over the counts; each question
 /// then touches only the nodes that it needs.
@@ -95,41 +94,4 @@ impl<'a> Analysis<'a> {
             .score(&model.0.full()?.shape_over(self.selection.alphabet())?)
             .map(Model::full)
     }
-}
-
-/// The most probable (MAP) model of `data`, under any estimator.
-///
-/// ```
-/// use ctmax::{Data, Estimator, Options};
-///
-/// let data = Data::from_bytes("abcab".repeat(40).as_bytes(), &Default::default())?;
-/// let model = ctmax::fit(&data, &Options::new().estimator(Estimator::BACKOFF))?;
-/// assert!(model.probabilities_after(&["b", "a", "b"])?[2] > 0.95);
-/// # Ok::<(), ctmax::Error>(())
-/// ```
-pub fn fit(data: &Data, options: &Options) -> Result<Model> {
-    let Some(class) = options.backoff_class()? else {
-        return Analysis::new(&Counts::new(data, options)?, options)?.fit();
-    };
-    let scored = data.scored(options)?;
-    let map = backoff::Selection::new(&scored, &class.settle(&scored)?)?.map()?;
-    Ok(Model::backoff(map))
-}
-
-/// Scores a model on data, which need not have all its symbols. Where `options` leaves out the
-/// depth, edges, prior or estimator, the model's own serve.
-pub fn score(data: &Data, model: &Model, options: &Options) -> Result<Model> {
-    let tree = model.0.full()?;
-    let setting = &tree.setting;
-    let data = data.over(&setting.alphabet)?;
-    let mut options = options.with_edges_of(tree.alphabet())?;
-    if options.0.prior.is_none() {
-        options.0.prior = setting.prior.clone().map(|prior| Prior(Some(prior)));
-    }
-    if options.0.estimator.is_none() {
-        options.0.estimator = setting.estimator.map(Estimator::of);
-    }
-    let deep_enough = || data.depth_for(&options).max(tree.shape.depth());
-    options.0.depth = Some(options.stated_depth().or(setting.depth).unwrap_or_else(deep_enough));
-    Analysis::new(&Counts::new(&data, &options)?, &options)?.score(model)
 }

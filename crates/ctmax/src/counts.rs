@@ -5,9 +5,9 @@ use std::path::Path;
 
 use ctmax_count::ContextTree;
 use ctmax_host::Result;
-use ctmax_model::{Edges, Scoring, Sequences};
+use ctmax_model::Edges;
 
-use crate::data::{describe, sources};
+use crate::batches::read_scored;
 use crate::results::reading::{self, Unscored};
 use crate::{Data, Model, Options, ReadOptions};
 
@@ -47,20 +47,16 @@ impl Counts {
         options: &Options,
         progress: impl Fn(u64, Option<u64>),
     ) -> Result<Self> {
-        ctmax_model::check_depth(options.stated_depth().unwrap_or(0))?;
-        // An estimator that counts cannot serve is refused before anything is read.
-        options.chosen_estimator()?;
-        let mut counter = Counter { options, tree: None, unscored: Unscored::default() };
-        // Input with a past comes in one batch.
-        let mut spill = |batch| counter.add(batch, None);
-        let rest = ctmax_input::read(sources(paths), &reading.0, &progress, Some(&mut spill))?;
-        let origin = Some(describe(&rest.summary, &rest.sequences.alphabet));
-        counter.add(rest.sequences, rest.past.as_deref())?;
-        let tree = counter.tree.expect("a batch was added");
-        Ok(Self { tree, origin, unscored: counter.unscored })
+        let mut tree = None::<ContextTree>;
+        let (origin, unscored) =
+            read_scored(paths, reading, options, progress, |scored| match &mut tree {
+                Some(tree) => tree.add(&scored),
+                None => ContextTree::new(scored).map(|first| tree = Some(first)),
+            })?;
+        Ok(Self { tree: tree.expect("a batch was added"), origin: Some(origin), unscored })
     }
 
-    fn of_tree(tree: ContextTree) -> Self {
+    pub(crate) fn of_tree(tree: ContextTree) -> Self {
         Self { tree, origin: None, unscored: Unscored::default() }
     }
 
@@ -116,34 +112,7 @@ impl Counts {
 
     /// Advice, where full trees do not suit this alphabet or much of the data went unscored.
     pub fn advice(&self) -> Option<String> {
-        let on_alphabet = reading::alphabet_advice(self.tree.alphabet(), self.tree.symbols());
-        on_alphabet
-            .into_iter()
-            .chain(self.unscored.advice())
-            .reduce(|first, second| first + "; " + &second)
-    }
-}
-
-/// Counts batches as they are read. The first one settles the depth.
-struct Counter<'a> {
-    options: &'a Options,
-    tree: Option<ContextTree>,
-    unscored: Unscored,
-}
-
-impl Counter<'_> {
-    /// Returns the depth, which is how much of an unfinished sequence the next batch must repeat.
-    fn add(&mut self, batch: Sequences, past: Option<&[String]>) -> Result<usize> {
-        let scoring = Scoring { edges: self.options.0.edges.unwrap_or_default(), past };
-        let settled = self.tree.as_ref().map(ContextTree::depth).or(self.options.stated_depth());
-        let depth = settled.unwrap_or_else(|| scoring.default_depth(&batch));
-        self.unscored.add(&batch, scoring, depth, settled.is_some());
-        let scored = scoring.apply_owned(batch, depth)?;
-        match &mut self.tree {
-            Some(tree) => tree.add(&scored)?,
-            None => self.tree = Some(ContextTree::new(scored)?),
-        }
-        Ok(depth)
+        reading::counts_advice(self.tree.alphabet(), self.tree.symbols(), &self.unscored)
     }
 }
 

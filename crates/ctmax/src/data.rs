@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use ctmax_host::Result;
-use ctmax_input::{Frame, Kind, Loaded, Sides, Source, Summary};
+use ctmax_input::{FirstBatch, Frame, Kind, Loaded, Sides, Source, Spill, Summary};
 use ctmax_model::{Alphabet, Sequences, Symbols};
 
 use crate::ReadOptions;
@@ -92,6 +92,25 @@ impl Data {
             past,
             alphabet_is_stated,
         }
+    }
+
+    /// Reads files, and gives `take` a batch at a time. It returns how many symbols of an unfinished
+    /// sequence the next batch must repeat. The result is the line that says what was read.
+    pub(crate) fn read_in_batches(
+        paths: &[impl AsRef<Path>],
+        options: &ReadOptions,
+        first: FirstBatch,
+        progress: impl Fn(u64, Option<u64>),
+        mut take: impl FnMut(Self) -> Result<usize>,
+    ) -> Result<String> {
+        let alphabet_is_stated = options.0.alphabet.is_some();
+        // Input with a past comes in one batch, which is the last.
+        let count = &mut |batch| take(Self { alphabet_is_stated, ..Self::generated(batch) });
+        let rest =
+            ctmax_input::read(sources(paths), &options.0, &progress, Some(Spill { first, count }))?;
+        let rest = Self::new(rest, options);
+        let description = rest.to_string();
+        take(rest).map(|_| description)
     }
 
     pub(crate) fn generated(sequences: Sequences) -> Self {

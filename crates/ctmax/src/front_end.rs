@@ -2,6 +2,9 @@
 //!
 //! A front end converts values. Whatever it would have to decide about them is decided here.
 
+pub mod cluster;
+
+pub use ctmax_draw::DrawnNode;
 pub use ctmax_host::interrupt::watch as stop_when_set;
 pub use ctmax_host::memory;
 use ctmax_input::guess;
@@ -10,8 +13,11 @@ pub use ctmax_input::{
     Columns, DECLARED as READING_OPTIONS, Declared, Form, Frame, FrameColumn, FrameTimes,
     SideColumn, Value,
 };
-use ctmax_model::Alphabet;
+use ctmax_model::{Alphabet, Record, Records};
 
+pub use crate::fitting::{
+    fit_counts, fit_data, fit_files_noting, score_counts, score_files_noting,
+};
 pub use crate::typed::{LONGEST_TYPED, are_labels_of, listed_labels, typed_sequence};
 use crate::{Data, Model, Options, ReadOptions, Result};
 
@@ -73,18 +79,39 @@ pub fn reading_to_learn(mut reading: ReadOptions, options: &Options) -> ReadOpti
     reading_for(reading, options)
 }
 
-/// [`fit`](crate::fit()), with a refusal if the user `is_bounded` by leaves or by a criterion too.
-pub fn fit_sequences(data: &Data, options: &Options, is_bounded: bool) -> Result<Model> {
-    if is_bounded {
-        ctmax_host::bail!(
-            Usage,
-            "{MAX_LEAVES} and {CRITERION} are for full trees; drop them, or choose another {ESTIMATOR}"
-        );
-    }
-    crate::fit(data, options)
-}
-
 /// Refuses `options` that state other edges than `model` has.
 pub fn check_edges(options: &Options, model: &Model) -> Result<()> {
     options.with_edges_of(model.0.alphabet()).map(drop)
+}
+
+/// The model in a `document` that only lists leaves, over the alphabet of `data` and any edge of `options`.
+pub fn typed_model(document: &[u8], data: &Data, options: &Options) -> Result<Model> {
+    let alphabet = data.sequences.alphabet.with_edges(options.0.edges.unwrap_or_default());
+    ctmax_model::document::read(document, Some(&alphabet)).map(Model)
+}
+
+/// `data` with these `names` for its sequences, if there is one for each. An empty name changes nothing.
+pub fn with_names(mut data: Data, names: &[String]) -> Data {
+    let numbered = &data.sequences.records;
+    if names.len() != numbered.len() {
+        return data;
+    }
+    let mut named = Records::default();
+    named.groups.clone_from(&numbered.groups);
+    for (record, name) in numbered.iter().zip(names) {
+        let name = if name.is_empty() { record.name } else { name };
+        named.add_shifted(Record { name, ..record }, record.group, 0);
+    }
+    if data.sides.are_records {
+        for (series, record) in data.sides.series.iter_mut().zip(named.iter()) {
+            series.name = record.name.to_owned();
+        }
+    }
+    data.sequences.records = named;
+    data
+}
+
+/// The nodes that a picture of `model` in about so many `rows` shows.
+pub fn drawn_nodes(model: &Model, rows: usize) -> Vec<DrawnNode> {
+    model.picture(rows).nodes()
 }

@@ -38,7 +38,8 @@
 //! # Memory and threads
 //!
 //! With m symbols and depth D, counts take 4·m^(D+1) bytes where that is at most 16 for each
-//! symbol, and otherwise 9 to 19 bytes a symbol. Work runs on the current `rayon` pool. No result
+//! symbol, and otherwise 9 to 19 bytes a symbol. [`fit`], [`score`], [`fit_files`] and [`score_files`]
+//! take data in parts where that is too much. Work runs on the current `rayon` pool. No result
 //! depends on the number of threads.
 //!
 //! # Messages
@@ -60,10 +61,12 @@ macro_rules! setters {
 
 mod analysis;
 pub mod archive;
+mod batches;
 mod classify;
 mod compare;
 mod counts;
 mod data;
+mod fitting;
 #[doc(hidden)]
 pub mod front_end;
 mod groups;
@@ -85,7 +88,7 @@ mod shared;
 mod sparse;
 mod typed;
 
-pub use analysis::{Analysis, fit, score};
+pub use analysis::Analysis;
 pub use classify::{Classifier, cross_validate};
 pub use compare::{CompareOptions, compare};
 pub use counts::Counts;
@@ -95,6 +98,7 @@ pub use ctmax_host::{Error, ErrorKind, Result};
 pub use ctmax_input::Kind;
 pub use ctmax_model::{Criterion, Edges};
 pub use data::Data;
+pub use fitting::{FitOptions, fit, fit_files, score, score_files};
 pub use groups::contrast;
 pub use hidden::{FillOptions, ForecastOptions, fill, forecast};
 pub use influence::{InfluenceOptions, influence, influence_pairs};

@@ -105,8 +105,7 @@ impl Model {
     ) -> Result<Self> {
         let leaves = Vec::from_iter(leaves.iter().map(AsRef::as_ref));
         let typed = serde_json::json!({ "leaves": leaves }).to_string();
-        let alphabet = data.sequences.alphabet.with_edges(options.0.edges.unwrap_or_default());
-        document::read(typed.as_bytes(), Some(&alphabet)).map(Self)
+        crate::front_end::typed_model(typed.as_bytes(), data, options)
     }
 
     /// The most probable tree of a segment.

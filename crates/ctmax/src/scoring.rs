@@ -45,13 +45,23 @@ impl Data {
 
     /// The data over a model's alphabet, which may have symbols that the data lacks.
     pub(crate) fn over(&self, alphabet: &Alphabet) -> Result<Cow<'_, Self>> {
-        let alphabet = alphabet.with_edges(Edges::Skip);
+        self.in_order_of(&self.alphabet_under(alphabet)?)
+    }
+
+    /// The same, without a copy.
+    pub(crate) fn moved_over(mut self, alphabet: &Alphabet) -> Result<Self> {
+        self.sequences.convert(&self.alphabet_under(alphabet)?)?;
+        Ok(self)
+    }
+
+    fn alphabet_under(&self, model: &Alphabet) -> Result<Alphabet> {
+        let alphabet = model.with_edges(Edges::Skip);
         check_cuts(&self.sequences.alphabet, &alphabet)?;
         if let Some(extra) = self.alphabet().iter().find(|name| alphabet.find(name).is_none()) {
             return Err(not_in_the_model(extra, &alphabet));
         }
         let keeps_its_order = self.alphabet_is_stated && alphabet.size() == self.alphabet().len();
-        if keeps_its_order { Ok(Cow::Borrowed(self)) } else { self.in_order_of(&alphabet) }
+        Ok(if keeps_its_order { self.sequences.alphabet.clone() } else { alphabet })
     }
 
     /// The data over exactly `alphabet`, which has all its symbols and no edge.

@@ -6,6 +6,7 @@ use ctmax_host::memory;
 use ctmax_model::{Run, Scored, Symbol};
 use rayon::prelude::*;
 
+use super::buckets::{BUCKET_CELLS, Buckets};
 use super::{Cell, SMALL_TABLE};
 use crate::shares::share_out;
 
@@ -21,8 +22,16 @@ const BYTE_TABLE: usize = 1 << 23;
 /// Clearing a table of bytes and adding it up takes as long as counting one position for this many cells.
 const CELLS_A_POSITION: usize = 2;
 
+/// With more cells than this, dealing to their buckets misses the cache as often as counting would.
+const BUCKETED_TABLE: usize = 1 << 28;
+
+/// A sweep of the table repays itself with one position for this many cells.
+const CELLS_A_DEALT_POSITION: usize = 8;
+
 /// Every owner reads all the data, so more than this many gain nothing.
 const MOST_OWNERS: usize = 8;
+
+const EVERY_CELL: Option<Range<usize>> = None;
 
 pub(super) fn count<S: Symbol, C: Cell>(symbols: &[S], scored: &Scored<'_>, cells: &mut [C]) {
     let indexer = Indexer { arity: scored.alphabet.size(), depth: scored.depth };
@@ -30,8 +39,46 @@ pub(super) fn count<S: Symbol, C: Cell>(symbols: &[S], scored: &Scored<'_>, cell
         indexer.count_by_share(symbols, scored, cells);
     } else if bytes_pay(scored, cells.len()) {
         indexer.count_in_bytes(symbols, scored, cells);
+    } else if buckets_pay(scored, cells.len()) {
+        indexer.count_in_buckets(symbols, scored, cells);
     } else {
         indexer.count_by_owner(symbols, scored, cells);
+    }
+}
+
+/// The most memory that the threads' own tables or buckets take.
+pub(super) fn scratch_bytes(cells: usize) -> usize {
+    let threads = rayon::current_num_threads();
+    if cells <= BYTE_TABLE {
+        cells * threads
+    } else if cells <= BUCKETED_TABLE {
+        Buckets::bytes(cells, most_dealt(cells) / threads) * threads
+    } else {
+        0
+    }
+}
+
+/// The most positions that wait in buckets. They take a third of the table's memory.
+fn most_dealt(cells: usize) -> usize {
+    cells * 2 / 3
+}
+
+fn buckets_pay(scored: &Scored<'_>, cells: usize) -> bool {
+    (BYTE_TABLE + 1..=BUCKETED_TABLE).contains(&cells)
+        && cells <= CELLS_A_DEALT_POSITION * scored.len()
+        && scored.runs.iter().all(|run| run.weight == 1)
+}
+
+/// Shows `touch` each of a batch's `cells` in `table`, once it has been prefetched.
+#[inline(always)]
+fn touch_each<C>(table: &mut [C], cells: &[u32], mut touch: impl FnMut(&mut C, u32)) {
+    let later = cells.get(AHEAD..).unwrap_or_default();
+    for (&cell, &later) in cells.iter().zip(later) {
+        memory::prefetch(table, later as usize);
+        touch(&mut table[cell as usize], cell);
+    }
+    for &cell in &cells[later.len()..] {
+        touch(&mut table[cell as usize], cell);
     }
 }
 
@@ -49,16 +96,13 @@ struct ByteCounts {
 
 impl ByteCounts {
     #[inline(always)]
-    fn add_each(&mut self, batch: &[u32; BATCH + AHEAD], length: usize) {
-        let counts = &mut self.counts[..];
-        for (&cell, &later) in batch[..length].iter().zip(&batch[AHEAD..]) {
-            memory::prefetch(counts, later as usize);
-            let count = &mut counts[cell as usize];
+    fn add_each(&mut self, cells: &[u32]) {
+        touch_each(&mut self.counts, cells, |count, cell| {
             *count = count.wrapping_add(1);
             if *count == 0 {
                 self.overflows.push(cell);
             }
-        }
+        });
     }
 
     fn add_to<C: Cell>(&self, cells: &mut [C]) {
@@ -113,26 +157,38 @@ impl Indexer {
         let tables = share_out(scored).into_par_iter().map(|share| {
             let mut table =
                 ByteCounts { counts: memory::zeroed(cells.len()), overflows: Vec::new() };
-            let mut batch = [0; BATCH + AHEAD];
-            let mut filled = 0;
-            for Run { mut positions, .. } in share.runs() {
-                while !positions.is_empty() {
-                    let end = positions.end.min(positions.start + BATCH - filled);
-                    self.for_each_cell(symbols, positions.start..end, |cell| {
-                        batch[filled % BATCH] = cell as u32;
-                        filled += 1;
-                    });
-                    positions.start = end;
-                    if filled == BATCH {
-                        table.add_each(&batch, std::mem::take(&mut filled));
-                    }
-                }
-            }
-            table.add_each(&batch, filled);
+            self.for_each_batch(symbols, share.runs(), EVERY_CELL, |cells, _| {
+                table.add_each(cells)
+            });
             table
         });
         for table in tables.collect::<Vec<_>>() {
             table.add_to(cells);
+        }
+    }
+
+    /// Each thread deals its share to [`Buckets`], and then each counts some buckets of them all.
+    fn count_in_buckets<S: Symbol, C: Cell>(
+        self,
+        symbols: &[S],
+        scored: &Scored<'_>,
+        cells: &mut [C],
+    ) {
+        let rounds = scored.len().div_ceil(most_dealt(cells.len()));
+        for runs in scored.chunks(scored.len().div_ceil(rounds)) {
+            let round = scored.with_runs(runs);
+            let dealt = share_out(&round).into_par_iter().map(|share| {
+                let positions = share.runs().map(|run| run.positions.len()).sum();
+                let mut buckets = Buckets::new(cells.len(), positions);
+                self.for_each_batch(symbols, share.runs(), EVERY_CELL, |cells, _| {
+                    buckets.deal(cells)
+                });
+                buckets
+            });
+            let dealt = dealt.collect::<Vec<_>>();
+            cells.par_chunks_mut(BUCKET_CELLS).enumerate().for_each(|(bucket, cells)| {
+                dealt.iter().for_each(|buckets| buckets.count(bucket, cells));
+            });
         }
     }
 
@@ -146,26 +202,48 @@ impl Indexer {
     ) {
         let part = cells.len().div_ceil(rayon::current_num_threads().min(MOST_OWNERS));
         cells.par_chunks_mut(part).enumerate().for_each(|(owner, owned)| {
-            let first_owned = owner * part;
-            let mut batch = [0_u32; BATCH + AHEAD];
-            for run in &scored.runs {
-                let weight = C::of(run.weight);
-                for start in run.positions.clone().step_by(BATCH) {
-                    let end = run.positions.end.min(start + BATCH);
-                    // Every cell is written, and only an owned one is kept, which needs no branch.
-                    let mut kept = 0;
-                    self.for_each_cell(symbols, start..end, |cell| {
-                        let offset = cell.wrapping_sub(first_owned);
-                        batch[kept % BATCH] = offset as u32;
-                        kept += usize::from(offset < owned.len());
-                    });
-                    for (&offset, &later) in batch[..kept].iter().zip(&batch[AHEAD..]) {
-                        memory::prefetch(owned, later as usize);
-                        owned[offset as usize] += weight;
-                    }
-                }
-            }
+            let range = owner * part..owner * part + owned.len();
+            self.for_each_batch(
+                symbols,
+                scored.runs.iter().cloned(),
+                Some(range),
+                |cells, weight| {
+                    touch_each(owned, cells, |count, _| *count += C::of(weight));
+                },
+            );
         });
+    }
+
+    /// Gives `take` the cells of `runs`, in batches that have one weight. With a `wanted` range it gives
+    /// only the cells in that, counted from its start.
+    #[inline(always)]
+    fn for_each_batch<S: Symbol>(
+        self,
+        symbols: &[S],
+        runs: impl Iterator<Item = Run>,
+        wanted: Option<Range<usize>>,
+        mut take: impl FnMut(&[u32], u64),
+    ) {
+        let mut batch = [0; BATCH];
+        let mut filled = 0;
+        let mut batch_weight = 1;
+        for Run { mut positions, weight, .. } in runs {
+            while !positions.is_empty() {
+                if weight != batch_weight || filled > BATCH / 2 {
+                    take(&batch[..std::mem::take(&mut filled)], batch_weight);
+                    batch_weight = weight;
+                }
+                let end = positions.end.min(positions.start + BATCH - filled);
+                // Every cell is written, and only a wanted one is kept, which needs no branch.
+                self.for_each_cell(symbols, positions.start..end, |cell| {
+                    let offset = cell.wrapping_sub(wanted.as_ref().map_or(0, |range| range.start));
+                    batch[filled % BATCH] = offset as u32;
+                    filled += usize::from(wanted.as_ref().is_none_or(|range| offset < range.len()));
+                });
+                positions.start = end;
+            }
+        }
+        take(&batch[..filled], batch_weight);
     }
 
     /// Reports the cell of each position, last first.

@@ -9,6 +9,37 @@ use crate::{Fold, Span};
 /// A subtree's value, counts and logs.
 type Folded<F> = (<F as Fold>::Value, Vec<u64>, Vec<<F as Fold>::Log>);
 
+/// What a node has gathered from its children so far.
+struct Parent<F: Fold> {
+    span: Span,
+    sum: F::Sum,
+    visited: usize,
+    last_visited: Option<F::Value>,
+}
+
+impl<F: Fold> Parent<F> {
+    #[inline(always)]
+    fn new(span: Span) -> Self {
+        Self { span, sum: F::Sum::default(), visited: 0, last_visited: None }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, fold: &F, visited_child: F::Value, log: &mut F::Log) {
+        fold.add(&mut self.sum, self.span.depth, &visited_child, log);
+        self.visited += 1;
+        self.last_visited = Some(visited_child);
+    }
+
+    #[inline(always)]
+    fn close(self, fold: &F, counts: &[u64], log: &mut F::Log) -> F::Value {
+        let only_child = self.last_visited.filter(|_| self.visited == 1);
+        match only_child.and_then(|child| fold.pass_on(self.span, child, log)) {
+            Some(value) => value,
+            None => fold.close(self.span, (0..).zip(counts.iter().copied()), self.sum, log),
+        }
+    }
+}
+
 impl Table {
     pub fn fold<F: Fold>(&self, span: Span, fold: &F) -> Result<(F::Value, Vec<F::Log>)> {
         self.fold_in_parallel(span, fold).map(|(value, _, logs)| (value, logs))
@@ -29,17 +60,17 @@ impl Table {
         }
         let symbols = (0..self.arity as u32).into_par_iter();
         let children = symbols.map(|symbol| self.fold_in_parallel(self.child(span, symbol), fold));
-        let mut sum = F::Sum::default();
+        let mut parent = Parent::new(span);
         let mut sums = vec![0; self.arity];
         let mut logs = Vec::new();
         for (value, counts, child_logs) in children.collect::<Result<Vec<_>>>()? {
             if counts.iter().any(|&count| count > 0) {
-                fold.add(&mut sum, span.depth, &value, &mut log);
+                parent.add(fold, value, &mut log);
             }
             add_rows(&counts, &mut sums);
             logs.extend(child_logs);
         }
-        let value = fold.close(span, (0..).zip(sums.iter().copied()), sum, &mut log);
+        let value = parent.close(fold, &sums, &mut log);
         logs.push(log);
         Ok((value, sums, logs))
     }
@@ -57,7 +88,7 @@ impl Table {
         let arity = if ARITY == 0 { self.arity } else { ARITY };
         let (ours, below) = sums.split_at_mut(arity);
         let row = |context: u32| &cells[context as usize * arity..][..arity];
-        let mut sum = F::Sum::default();
+        let mut parent = Parent::new(span);
         ours.fill(0);
         if span.size() == 1 {
             add_rows(row(span.start), ours);
@@ -65,9 +96,11 @@ impl Table {
             for context in span.start..span.start + arity as u32 {
                 let counts = row(context).iter().map(|&cell| cell.units());
                 let leaf = Span { start: context, end: context + 1, depth: span.depth + 1 };
-                let value = fold.close(leaf, (0..).zip(counts), F::Sum::default(), log);
-                fold.add(&mut sum, span.depth, &value, log);
-                add_rows(row(context), ours);
+                if counts.clone().fold(0, |bits, count| bits | count) > 0 {
+                    let value = fold.close(leaf, (0..).zip(counts), F::Sum::default(), log);
+                    parent.add(fold, value, log);
+                    add_rows(row(context), ours);
+                }
             }
         } else {
             for symbol in 0..arity as u32 {
@@ -79,11 +112,11 @@ impl Table {
                     log,
                 );
                 if below[..arity].iter().any(|&count| count > 0) {
-                    fold.add(&mut sum, span.depth, &value, log);
+                    parent.add(fold, value, log);
                     add_rows(&below[..arity], ours);
                 }
             }
         }
-        fold.close(span, (0..).zip(ours.iter().copied()), sum, log)
+        parent.close(fold, ours, log)
     }
 }

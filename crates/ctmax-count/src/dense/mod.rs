@@ -4,7 +4,7 @@
 
 use std::ops::AddAssign;
 
-use ctmax_host::{Result, advice, memory};
+use ctmax_host::{Result, memory};
 use ctmax_model::{Scored, SymbolCount, with_symbols};
 use serde::{Deserialize, Serialize};
 
@@ -54,6 +54,7 @@ macro_rules! with_cells {
 }
 
 // These come after the macro that they use.
+mod buckets;
 mod counting;
 mod folding;
 
@@ -77,7 +78,7 @@ impl Table {
         memory::ensure_fits(
             size.map_or(f64::MAX, |size| size as f64 * 4.0),
             &task,
-            &advice!("lower {DEPTH}"),
+            &crate::parts::remedy(),
         )?;
         Ok(Self { arity, depth, total: 0, cells: Cells::Narrow(memory::zeroed(size.unwrap_or(0))) })
     }
@@ -95,8 +96,23 @@ impl Table {
             && u128::from(self.total) == sum
     }
 
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         with_cells!(&self.cells, cells => cells.len())
+    }
+
+    /// The most memory that counting `total` units in so many `cells` takes.
+    pub fn peak_bytes(cells: usize, total: u128) -> f64 {
+        // Narrow cells are still held while they are widened.
+        let bytes_a_cell = if total > u32::MAX.into() { 12.0 } else { 4.0 };
+        cells as f64 * bytes_a_cell + counting::scratch_bytes(cells) as f64
+    }
+
+    /// For each cell that is not zero: its context and next symbol, oldest first, and its count.
+    pub fn entries(&self) -> impl Iterator<Item = (impl Iterator<Item = u32>, u64)> {
+        self.counted_cells().map(move |(index, count)| {
+            let digit = move |place| (index / self.arity.pow(place) % self.arity) as u32;
+            ((1..=self.depth as u32).chain([0]).map(digit), count)
+        })
     }
 
     /// The index and count of each cell that is not zero.
@@ -108,11 +124,7 @@ impl Table {
     fn make_room(&mut self, added: u64) -> Result<()> {
         self.total += added;
         if let (Cells::Narrow(cells), Err(_)) = (&self.cells, u32::try_from(self.total)) {
-            memory::ensure_fits(
-                cells.len() as f64 * 12.0,
-                "the counts",
-                &advice!("lower {DEPTH}"),
-            )?;
+            memory::ensure_fits(cells.len() as f64 * 12.0, "the counts", &crate::parts::remedy())?;
             self.cells = Cells::Wide(cells.iter().map(|&cell| cell.into()).collect());
         }
         Ok(())

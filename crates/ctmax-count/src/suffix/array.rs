@@ -66,7 +66,7 @@ fn reversed_codes(scored: &Scored<'_>, observations: &Observations) -> Symbols {
     let length = scored.symbols.len();
     let mut codes = memory::zeroed(length);
     for run in &scored.runs {
-        let class = observations.class_bits(run);
+        let class = observations.class_bits(run.weight, run.group);
         for position in run.positions.clone() {
             codes[length - 1 - position] = class | scored.symbols.at(position);
         }

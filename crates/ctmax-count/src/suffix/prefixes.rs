@@ -10,8 +10,8 @@ use ctmax_model::{Scored, Symbol, Symbols, with_symbols};
 use rayon::prelude::*;
 
 use super::{Order, common_prefix};
+use crate::keys::Keys;
 use crate::observations::{Observations, width_of};
-use crate::radix::Keys;
 
 /// The most cache misses for each row that ties may cost. A suffix array costs about this many more.
 pub(super) const PATIENCE: f64 = 4.0;

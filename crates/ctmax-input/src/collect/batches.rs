@@ -6,11 +6,41 @@ use ctmax_model::{Alphabet, MAX_DEPTH, Sequences, Symbols};
 use super::Collector;
 use crate::Options;
 
-/// Takes a batch to count, and says how many symbols of an unfinished record the next must repeat.
-pub type Spill<'a> = &'a mut dyn FnMut(Sequences) -> Result<usize>;
+/// Where batches go to be counted.
+pub struct Spill<'a> {
+    /// What the first batch is for.
+    pub first: FirstBatch,
+    /// Takes a batch, and says how many symbols of an unfinished record the next must repeat.
+    pub count: &'a mut dyn FnMut(Sequences) -> Result<usize>,
+}
 
-/// The first batch settles the default depth and the layout of the counts, so it is large.
+/// What must be decided from the first batch, which sets its size.
+#[derive(Clone, Copy, Debug)]
+pub enum FirstBatch {
+    /// Nothing, so it is like the others.
+    Plain,
+    /// The default depth. That must not depend on the limit on memory, so neither does the size.
+    SettlesDepth,
+    /// What is best decided from all the input, so it is as large as memory allows.
+    SettlesModel,
+}
+
 const COUNTING: Batching = Batching { size: 1 << 25, longest_whole: 1 << 20, overlap: MAX_DEPTH };
+
+/// A batch to count takes this share of the allowance, since it is copied, and held beside counts.
+const BATCH_SHARE: f64 = 1.0 / 16.0;
+
+impl FirstBatch {
+    fn batching(self) -> Batching {
+        let affordable = (memory::Allowance::now().bytes() * BATCH_SHARE) as usize;
+        let size = match self {
+            Self::Plain => affordable.min(COUNTING.size),
+            Self::SettlesDepth => COUNTING.size,
+            Self::SettlesModel => affordable,
+        };
+        Batching { size, ..COUNTING }
+    }
+}
 
 /// A record or fragment fills a batch as much as this many symbols, so short ones are bounded too.
 const SYMBOLS_AN_ENTRY: usize = 16;
@@ -18,6 +48,10 @@ const SYMBOLS_AN_ENTRY: usize = 16;
 /// After the first batch to count, this many records and fragments fill one. They then stay in the
 /// cache, and in memory that is used again.
 const LATER_ENTRIES: usize = 1 << 15;
+
+/// Among records with fewer symbols than this, memory is checked only once in so many.
+const SHORT_RECORD: usize = 256;
+const SHORT_RECORDS_A_CHECK: u64 = 64;
 
 /// Readers pause at least once in this many symbols.
 const BETWEEN_PAUSES: usize = 1 << 20;
@@ -52,13 +86,30 @@ pub struct Batch {
 pub(crate) enum Sink<'a> {
     /// Nowhere: everything is held to the end.
     Memory,
-    Counter(Spill<'a>),
+    Counter(Batching, &'a mut dyn FnMut(Sequences) -> Result<usize>),
     Visitor(Batching, &'a mut dyn FnMut(Batch) -> Result<()>),
 }
 
-impl Sink<'_> {
+impl<'a> Sink<'a> {
+    pub fn counter(spill: Spill<'a>) -> Self {
+        Self::Counter(spill.first.batching(), spill.count)
+    }
+
+    /// What else to do when the input that is held outgrows memory.
+    pub(super) fn remedy(&self, options: &Options) -> Option<String> {
+        let can_be_counted_in_batches = !options.converts_values() && options.past.is_none();
+        match self {
+            _ if !can_be_counted_in_batches || options.group.is_some() => None,
+            Self::Memory => Some("fit and score can take it in parts".to_owned()),
+            Self::Counter(batching, _) if batching.size > FirstBatch::Plain.batching().size => {
+                Some(ctmax_host::advice!("with {DEPTH} given, less is read at a time"))
+            }
+            Self::Counter(..) | Self::Visitor(..) => None,
+        }
+    }
+
     pub(super) fn needs_names(&self) -> bool {
-        !matches!(self, Self::Counter(_))
+        !matches!(self, Self::Counter(..))
     }
 
     /// Bins, ticks and series need all the values. A past must not be put before the second part of a cut record.
@@ -66,7 +117,7 @@ impl Sink<'_> {
         match self {
             _ if options.converts_values() || options.pairs => Self::Memory,
             _ if options.side_columns().next().is_some() => Self::Memory,
-            Self::Counter(_) if options.past.is_some() => Self::Memory,
+            Self::Counter(..) if options.past.is_some() => Self::Memory,
             Self::Visitor(batching, visit) if options.past.is_some() => {
                 Self::Visitor(Batching { longest_whole: usize::MAX, ..batching }, visit)
             }
@@ -78,8 +129,7 @@ impl Sink<'_> {
     fn batching(&self) -> Option<&Batching> {
         match self {
             Self::Memory => None,
-            Self::Counter(_) => Some(&COUNTING),
-            Self::Visitor(batching, _) => Some(batching),
+            Self::Counter(batching, _) | Self::Visitor(batching, _) => Some(batching),
         }
     }
 
@@ -87,7 +137,10 @@ impl Sink<'_> {
     fn send(&mut self, batch: Batch) -> Result<usize> {
         match self {
             Self::Memory => Ok(0),
-            Self::Counter(spill) => spill(batch.sequences),
+            Self::Counter(batching, count) => {
+                *batching = FirstBatch::Plain.batching();
+                count(batch.sequences)
+            }
             Self::Visitor(batching, visit) => visit(batch).map(|()| batching.overlap),
         }
     }
@@ -115,18 +168,26 @@ impl Collector<'_, '_> {
     fn has_many_later_entries(&self) -> bool {
         self.recorder.entries() >= LATER_ENTRIES
             && self.summary.symbols > 0
-            && matches!((&self.sink, &self.symbols), (Sink::Counter(_), Symbols::Narrow(_)))
+            && matches!((&self.sink, &self.symbols), (Sink::Counter(..), Symbols::Narrow(_)))
     }
 
     #[inline]
     pub(super) fn end_record(&mut self) -> Result<()> {
+        let is_short = self.recorder.record_length(self.symbols.len()) < SHORT_RECORD;
         self.recorder.end_record(self.symbols.len());
         if self.due().is_some() {
-            let length = self.symbols.len();
-            let batch = self.take_batch()?;
-            self.sink.send(batch)?;
-            self.expect_bytes((length + length / 8) as u64);
+            return self.send_records();
         }
+        let can_wait = is_short && !self.recorder.ended.is_multiple_of(SHORT_RECORDS_A_CHECK);
+        if can_wait { Ok(()) } else { self.growth.check(self.bytes()) }
+    }
+
+    #[cold]
+    fn send_records(&mut self) -> Result<()> {
+        let length = self.symbols.len();
+        let batch = self.take_batch()?;
+        self.sink.send(batch)?;
+        self.expect_bytes((length + length / 8) as u64);
         self.growth.check(self.bytes())
     }
 

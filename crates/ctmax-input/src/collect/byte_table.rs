@@ -18,6 +18,9 @@ const WINDOW: usize = 4096;
 /// The bytes that the plain loop takes before the vector one is tried again.
 const PLAIN_STRETCH: usize = 256;
 
+/// Fewer bytes than this are too few for the vector loop.
+const SHORT: usize = 32;
+
 /// The vector loop writes up to two blocks past what it keeps.
 const SLACK: usize = 64;
 
@@ -58,8 +61,27 @@ impl ByteTable {
     }
 
     /// Appends the symbols of `bytes`, up to the first that is unknown. Returns how many bytes it took.
-    #[inline]
+    #[inline(always)]
     pub(super) fn translate(&mut self, bytes: &[u8], symbols: &mut Symbols) -> usize {
+        if let Symbols::Narrow(all) = symbols
+            && bytes.len() < SHORT
+        {
+            return self.translate_short(bytes, all);
+        }
+        self.translate_long(bytes, symbols)
+    }
+
+    /// A copy of fixed size needs no call, and no branch on the length.
+    #[inline(always)]
+    fn translate_short(&mut self, bytes: &[u8], symbols: &mut Vec<u8>) -> usize {
+        let done = self.translate_plainly(bytes, Translated::default());
+        let length = symbols.len() + done.symbols;
+        symbols.extend_from_slice(&self.translated[..SHORT]);
+        symbols.truncate(length);
+        done.bytes
+    }
+
+    fn translate_long(&mut self, bytes: &[u8], symbols: &mut Symbols) -> usize {
         let mut taken = 0;
         while bytes.get(taken).is_some_and(|&next| self.entries[usize::from(next)] != UNKNOWN) {
             let window = &bytes[taken..bytes.len().min(taken + WINDOW)];
@@ -92,13 +114,14 @@ impl ByteTable {
     /// Goes on from `done`.
     #[inline]
     fn translate_plainly(&mut self, window: &[u8], mut done: Translated) -> Translated {
+        let translated = &mut *self.translated;
         for &byte in &window[done.bytes..] {
             let entry = self.entries[usize::from(byte)];
             if entry == UNKNOWN {
                 break;
             }
             // Every entry is written and only a symbol is kept, which needs no branch.
-            self.translated[done.symbols % WINDOW] = entry as u8;
+            translated[done.symbols % WINDOW] = entry as u8;
             done.symbols += usize::from(entry < SKIP);
             done.bytes += 1;
         }

@@ -16,7 +16,7 @@ mod vector;
 use std::fmt::{self, Display};
 
 pub(crate) use batches::Sink;
-pub use batches::{Batch, Batching, Spill};
+pub use batches::{Batch, Batching, FirstBatch, Spill};
 pub(crate) use byte_table::ByteTable;
 use ctmax_host::{Result, bail};
 use ctmax_model::{Alphabet, Symbols, Weight};
@@ -95,6 +95,7 @@ impl<'a, 'b> Collector<'a, 'b> {
             sides: Sides::default(),
             recorder: Recorder::new(inputs, sink.needs_names()),
             input_name: String::new(),
+            growth: Growth::advising(sink.remedy(options)),
             sink: sink.for_options(options),
             repeated: None,
             skipped: Vec::new(),
@@ -102,7 +103,6 @@ impl<'a, 'b> Collector<'a, 'b> {
             dropped_rows: None,
             holds_bin_numbers: None,
             summary: Summary::default(),
-            growth: Growth::default(),
         })
     }
 

@@ -76,7 +76,7 @@ impl Recorder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_fragment(&mut self, stored: usize) {
         if stored > self.fragment_start {
             self.list();

@@ -20,13 +20,11 @@ impl Options {
         match self.all_given().find(|option| option.needs > at_most).map(|option| option.name) {
             None => Ok(()),
             Some(name) if at_most == Needs::Table => {
-                bail!(Usage, "{} applies to files, not to tables in memory; drop it", name.name())
+                bail!(Usage, "{name} applies to files, not to tables in memory; drop it")
             }
-            Some(name) => bail!(
-                Usage,
-                "{} applies to files and tables, not to lists or arrays; drop it",
-                name.name()
-            ),
+            Some(name) => {
+                bail!(Usage, "{name} applies to files and tables, not to lists or arrays; drop it")
+            }
         }
     }
 

@@ -76,7 +76,7 @@ impl Reader {
         check_decoded(self.strays > self.bytes / BYTES_A_STRAY, part.text)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_characters(&mut self, mut rest: &str, collector: &mut Collector) -> Result<()> {
         loop {
             let known = collector.push_known(rest.as_bytes(), &mut self.table);

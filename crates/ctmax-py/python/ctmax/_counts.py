@@ -9,8 +9,8 @@ from typing import Any, Unpack
 
 from ctmax import _native
 from ctmax._input import Input, load, parts_of, paths_of
-from ctmax._model import Document, Model, ModelList, document_bytes, load_for
-from ctmax._options import Counting, Modelling, Options, check_keywords, modelling, whole
+from ctmax._model import Document, Model, ModelList, document_bytes, load_for, read_alone
+from ctmax._options import Counting, Modelling, Options, check_keywords, fitting, modelling, whole
 from ctmax._reading import Reading, reading
 from ctmax._result import Result
 
@@ -128,15 +128,15 @@ def fit(
 
     With ``criterion="bic"`` or ``"aic"``, it is the model with the least of that instead.
     For dozens of labels or more, give ``estimator="backoff"``.
+    Data whose counts do not fit in memory is taken in parts, with the same result.
     """
-    if criterion not in (None, "bic", "aic"):
-        raise ValueError(f"criterion is {criterion!r}; give 'bic' or 'aic', or leave it out")
-    if (data := _sequences(inputs, options)) is not None:
-        is_bounded = max_leaves is not None or criterion is not None
-        return Model(data.fit(is_bounded, modelling(options)))
-    by_bic = None if criterion is None else criterion == "bic"
-    counts = _counted(inputs, options)
-    return Model(counts.fit(whole(max_leaves, "max_leaves"), by_bic, modelling(options)))
+    choices = fitting(max_leaves, criterion)
+    if (counts := _ready_counts(inputs, options)) is not None:
+        return Model(counts.fit(choices, modelling(options)))
+    parts = parts_of(inputs, options)
+    if (paths := paths_of(parts)) is not None:
+        return Model(_native.fit_files(paths, reading(options), choices, modelling(options)))
+    return Model(load(parts, options).fit(choices, modelling(options)))
 
 
 def top(*inputs: Input | Counts, n: int = 10, **options: Unpack[Options]) -> ModelList:
@@ -180,6 +180,14 @@ def score(
     elif model is None or leaves is not None:
         raise ValueError("give the tree as either model= or leaves=")
     counts = _ready_counts(inputs, options)
+    if counts is None:
+        inputs = tuple(parts_of(inputs, options))
+    if counts is None and (paths := paths_of(list(inputs))):
+        ready = model._native if isinstance(model, Model) else None
+        document = b"" if isinstance(model, Model) else document_bytes(model)
+        in_its_bins = reading({**options, "for_model": ready or read_alone(document)})
+        given = (ready, document, leaves is not None)
+        return Model(_native.score_files(paths, given, in_its_bins, modelling(options)))
     if counts is None and leaves is not None and options.get("edges"):
         # Typed leaves name the edge, which only counts have among their symbols.
         counts = _counted(inputs, options)

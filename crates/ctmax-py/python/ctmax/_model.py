@@ -1,6 +1,5 @@
 """Tree models."""
 
-import contextlib
 import json
 import os
 from collections.abc import Iterable, Mapping
@@ -243,6 +242,14 @@ class ModelList(list[Model]):
         return self._table or super().__repr__()
 
 
+def read_alone(document: bytes) -> _native.Model | None:
+    """None for a typed model that needs the data's alphabet, and so has no bins either."""
+    try:
+        return _native.Model.from_json(document)
+    except ValueError:
+        return None
+
+
 def load_for(
     model: Model | Document, inputs: Iterable[Any], options: Mapping[str, Any]
 ) -> tuple[_native.Data, _native.Model]:
@@ -251,9 +258,5 @@ def load_for(
     if isinstance(model, Model):
         return load(parts, {**options, "for_model": model._native}), model._native
     document = document_bytes(model)
-    alone = None
-    # A typed model that cannot be read without the data's alphabet has no bins either.
-    with contextlib.suppress(ValueError):
-        alone = _native.Model.from_json(document)
-    data = load(parts, {**options, "for_model": alone})
+    data = load(parts, {**options, "for_model": read_alone(document)})
     return data, data.model_from_json(document)

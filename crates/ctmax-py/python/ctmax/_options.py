@@ -56,3 +56,10 @@ def modelling(options: Mapping[str, Any]) -> dict[str, object]:
         "estimator": optional_text(options.get("estimator")),
         "threads": whole(options.get("threads") or 0, "threads"),
     }
+
+
+def fitting(max_leaves: int | None, criterion: str | None) -> tuple[int | None, bool | None]:
+    """The most leaves, and whether BIC or AIC decides, if either does."""
+    if criterion not in (None, "bic", "aic"):
+        raise ValueError(f"criterion is {criterion!r}; give 'bic' or 'aic', or leave it out")
+    return whole(max_leaves, "max_leaves"), None if criterion is None else criterion == "bic"

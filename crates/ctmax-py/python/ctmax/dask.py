@@ -1,14 +1,15 @@
-"""Counting on a Dask cluster. Install it with the extra ``ctmax[dask]``.
+"""Counting and fitting on a Dask cluster. Install it with the extra ``ctmax[dask]``.
 
 Counts add up, so each shard is counted where it lies, and the results are merged in pairs. Tasks
 have no side effects, so Dask simply repeats those of a worker that is lost.
 """
 
+import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, TypeVar, Unpack
 
 try:
     import numpy as np
@@ -21,10 +22,14 @@ except ImportError as cause:
 
 from ctmax import _native
 from ctmax._counts import Counts, count
-from ctmax._options import check_keywords, modelling, whole
+from ctmax._model import Model
+from ctmax._options import Prior, check_keywords, fitting, modelling, whole
+from ctmax._parts import fit_in_parts
 from ctmax._reading import Reading, Symbols, plain, reading, symbol_name, symbol_names
 
-__all__ = ["count_chunks", "count_files"]
+__all__ = ["count_chunks", "count_files", "fit_files"]
+
+_Read = TypeVar("_Read")
 
 
 def count_files(
@@ -41,19 +46,56 @@ def count_files(
     """
     check_keywords(options, Reading.__annotations__)
     model = modelling({"depth": depth, "edges": edges, "threads": 1})
-    # In this form they can be pickled, and used twice, even if they were given as iterators.
-    given: dict[str, Any] = plain(options)
-    if str(given.get("bins")).lstrip("+").isdigit():
-        raise ValueError("quantiles would differ from file to file; give bins as cut points")
-    if given.get("tick") is not None:
-        raise ValueError("each file would get a clock of its own; give tick= to ctmax.count")
-    files = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
+    given = _for_each_file(options)
+    files = _files(paths)
     client = client or get_client()
     if "alphabet" not in given:
         # Stating what was found would change the reading: a protein's N would be a symbol in DNA.
         surveys = [delayed(partial(_file_symbols, file, given))() for file in files]
         given = {**given, "extra_symbols": _sorted_union(surveys, client)}
-    return _total([delayed(partial(_count_file, file, given, model))() for file in files], client)
+    readers = [partial(_read_file, _count_file, file, given, model) for file in files]
+    return _total([delayed(reader)() for reader in readers], client)
+
+
+def fit_files(
+    paths: Iterable[str | os.PathLike[str]],
+    *,
+    depth: int,
+    edges: str | None = None,
+    max_leaves: int | None = None,
+    criterion: str | None = None,
+    prior: Prior | None = None,
+    estimator: str | None = None,
+    threads: int = 0,
+    client: Client | None = None,
+    **options: Unpack[Reading],
+) -> Model:
+    """The model of files that every worker can read, as ``ctmax.fit(*paths)`` would find it.
+
+    Each file is read once, and the tree is selected in parts. Only summaries and chosen subtrees come
+    back, unless the prior or the estimator is ``"auto"``, which needs all the counts in one place.
+    """
+    check_keywords(options, Reading.__annotations__)
+    choices = fitting(max_leaves, criterion)
+    model = modelling(
+        {
+            "depth": operator.index(depth),
+            "edges": edges,
+            "prior": prior,
+            "estimator": estimator,
+            "threads": threads,
+        }
+    )
+    if _native.needs_sequences(model):
+        raise ValueError(
+            "a back-off tree learns from all its data in order; give the files to ctmax.fit"
+        )
+    if "auto" in (prior, estimator):
+        counts = count_files(paths, depth=depth, edges=edges, client=client, **options)
+        return Model(counts._native.fit(choices, model))
+    given = _for_each_file(options)
+    readers = [partial(_read_file, _pack_file, file, given, model) for file in _files(paths)]
+    return Model(fit_in_parts(readers, choices, model, client or get_client()))
 
 
 def count_chunks(
@@ -94,16 +136,41 @@ def _file_symbols(file: Path, options: Mapping[str, object]) -> set[str]:
     return set(_native.symbols_in(file, reading(options)))
 
 
-def _count_file(
-    file: Path, options: Mapping[str, object], model: Mapping[str, object]
-) -> Counts | None:
+def _files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
+
+
+def _for_each_file(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options in a form that can be pickled and used twice, even if they were iterators."""
+    given = plain(options)
+    if str(given.get("bins")).lstrip("+").isdigit():
+        raise ValueError("quantiles would differ from file to file; give bins as cut points")
+    if given.get("tick") is not None:
+        raise ValueError("each file would get a clock of its own; give tick= to ctmax.count")
+    return given
+
+
+def _read_file(
+    read: Callable[[Path, _native.Reading, Mapping[str, object]], _Read],
+    file: Path,
+    options: Mapping[str, object],
+    model: Mapping[str, object],
+) -> _Read | None:
     try:
-        return Counts(_native.Counts.read([file], reading(options), model))
+        return read(file, reading(options), model)
     except ValueError:
         # One file may have no symbols. Any other fault is raised again by this second reading.
         if _native.symbols_in(file, reading(options)):
             raise
         return None
+
+
+def _count_file(file: Path, options: _native.Reading, model: Mapping[str, object]) -> Counts:
+    return Counts(_native.Counts.read([file], options, model))
+
+
+def _pack_file(file: Path, options: _native.Reading, model: Mapping[str, object]) -> _native.Packed:
+    return _native.Packed.read(file, options, model)
 
 
 def _piece(chunk: Any, kind: str | None) -> Any:

@@ -91,8 +91,10 @@ pub(super) fn best_of_each_size(
     budget: usize,
 ) -> Result<Vec<Candidate>> {
     let selection = explorer.selection;
+
     let mut best = first_guess(explorer, budget)?;
     let mut reach = FIRST_REACH;
+    let mut judge = None;
     loop {
         if reach == GUIDED_REACH {
             improve_by_discount(&mut best, explorer)?;
@@ -100,9 +102,14 @@ pub(super) fn best_of_each_size(
         let bounds = bounds_to_beat(&best);
         let guide =
             if reach >= GUIDED_REACH { guide(selection, bounds.for_each_split())? } else { None };
-        let mut search = match &guide {
-            Some(guide) => Search::new(selection, &bounds).guided_by(guide),
-            None => Search::new(selection, &bounds).limited_to(reach),
+        if reach >= GUIDED_REACH && guide.is_none() && judge.is_none() {
+            judge = Some(modest_discount(selection, bounds.for_each_split())?);
+        }
+        let search = Search::new(selection, &bounds);
+        let mut search = match (&guide, &judge) {
+            (Some(guide), _) => search.guided_by(guide),
+            (None, Some((judge, discount))) => search.judged_by(judge, *discount).limited_to(reach),
+            (None, None) => search.limited_to(reach),
         };
         let improved = adopt_better(&mut best, &search.root_list()?, explorer)?;
         if !improved && search.was_complete() {
@@ -171,12 +178,35 @@ fn first_guess(explorer: &mut Explorer<'_>, budget: usize) -> Result<Vec<Candida
 
 /// The selection for [`Search::guided_by`], unless its discount would reward splits without end.
 fn guide<'a>(selection: &Selection<'a>, discount: Bits) -> Result<Option<Selection<'a>>> {
+    let is_usable = rewards_are_bounded(selection, discount);
+    is_usable.then(|| discounted(selection, discount)).transpose()
+}
+
+/// The selection for [`Search::judged_by`] and its discount, where `too_much` would reward splits without
+/// end. Just under the greatest that does not, a long way down still costs something.
+fn modest_discount<'a>(
+    selection: &Selection<'a>,
+    mut too_much: Bits,
+) -> Result<(Selection<'a>, Bits)> {
+    const BISECTIONS: usize = 12;
+    const JUST_UNDER: f64 = 0.98;
+    let mut bounded = Bits::ZERO;
+    for _ in 0..BISECTIONS {
+        let middle = (bounded + too_much) * 0.5;
+        if rewards_are_bounded(selection, middle) { bounded = middle } else { too_much = middle }
+    }
+    let discount = bounded * JUST_UNDER;
+    Ok((discounted(selection, discount)?, discount))
+}
+
+fn discounted<'a>(selection: &Selection<'a>, discount: Bits) -> Result<Selection<'a>> {
+    selection.repriced(selection.prior_table().discounted(discount), selection.pass.cost)
+}
+
+fn rewards_are_bounded(selection: &Selection<'_>, discount: Bits) -> bool {
     let discounted = selection.prior_table().discounted(discount);
     let paths = crate::paths::Paths::new(&discounted, selection.alphabet().own_names().len());
-    if (0..=discounted.depth()).any(|depth| paths.undivided(depth).best < -MAX_REWARD) {
-        return Ok(None);
-    }
-    selection.repriced(discounted, selection.pass.cost).map(Some)
+    (0..=discounted.depth()).all(|depth| paths.undivided(depth).best >= -MAX_REWARD)
 }
 
 /// Replaces each model that the root's `list` beats, and says whether there was any.

@@ -64,6 +64,11 @@ impl Selection<'_> {
         explorer.into_models(trees)
     }
 
+    /// The most probable model, within a bound on its leaves if there is one.
+    pub fn best(&self, max_leaves: Option<usize>) -> Result<Model> {
+        max_leaves.map_or_else(|| self.map(), |most| self.best_with_at_most(most))
+    }
+
     /// The most probable model with at most `max_leaves` leaves.
     pub fn best_with_at_most(&self, max_leaves: usize) -> Result<Model> {
         if max_leaves == 0 {

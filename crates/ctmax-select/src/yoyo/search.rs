@@ -4,9 +4,10 @@
 use ctmax_host::{Result, interrupt};
 use ctmax_model::{Bits, PriorTable};
 
-use super::bounds::Bounds;
+use super::bounds::{Bounds, Outlook};
 use super::list::List;
 use super::yoyo_list;
+use crate::maximizing::{Maximized, maximizing};
 use crate::selection::Place;
 use crate::{Node, Selection};
 
@@ -15,12 +16,29 @@ pub(super) fn split_change(penalty: Bits, node: &Node, children: &[Node]) -> Bit
     penalty + (children.iter().map(Node::estimate).sum::<Bits>() - node.estimate())
 }
 
+/// What it costs to insist that a node is split.
+fn regret(node: Maximized) -> Bits {
+    (node.as_split - node.as_leaf).max(Bits::ZERO)
+}
+
+/// How far a whole model's length may be from what maximizing says. A leaf wins a tie at each level,
+/// and a prior that rewards splits can make lengths so large that they lose the data's bits.
+fn rounding(selection: &Selection<'_>) -> Bits {
+    const RELATIVE: f64 = 1e-9;
+    let level = |depth| {
+        selection.root().tie_margin + selection.pass.paths.undivided(depth).best.abs() * RELATIVE
+    };
+    (0..=selection.prior_table().depth()).map(level).sum()
+}
+
 pub(super) struct Search<'a> {
     /// Supplies the nodes.
     selection: &'a Selection<'a>,
     /// Supplies the penalties.
     prior: &'a PriorTable,
     bounds: &'a Bounds,
+    /// The bounds, under any discount that `selection` has.
+    outlook: Outlook,
     reach: Reach,
     /// By depth, the list of any subtree whose counts never divide.
     undivided: Vec<List>,
@@ -41,6 +59,8 @@ struct Frame {
     top: Node,
     depth: usize,
     change: Bits,
+    /// No model that splits it changes the selection's length by less than this.
+    least_model: Bits,
     children: Vec<Node>,
     searched: usize,
     /// The children's lists that are not empty.
@@ -56,7 +76,22 @@ impl<'a> Search<'a> {
     /// A search of the whole tree.
     pub fn new(selection: &'a Selection<'a>, bounds: &'a Bounds) -> Self {
         let prior = selection.prior_table();
-        Self { selection, prior, bounds, reach: Reach::Beyond(usize::MAX), undivided: Vec::new() }
+        let outlook = bounds.outlook(Bits::ZERO, rounding(selection));
+        Self {
+            selection,
+            prior,
+            bounds,
+            outlook,
+            reach: Reach::Beyond(usize::MAX),
+            undivided: Vec::new(),
+        }
+    }
+
+    /// Judges nodes by `discounted`, in which every split costs `discount` less. That misses nothing,
+    /// and rules out more of them the nearer the discount is to what further splits cost.
+    pub fn judged_by(self, discounted: &'a Selection<'a>, discount: Bits) -> Self {
+        let outlook = self.bounds.outlook(discount, rounding(discounted));
+        Self { selection: discounted, outlook, ..self }
     }
 
     /// Enters only `nodes` nodes that are best left as leaves, so it may miss some entries.
@@ -80,7 +115,9 @@ impl<'a> Search<'a> {
     pub fn root_list(&mut self) -> Result<List> {
         self.list_undivided_subtrees()?;
         let mut ancestors = Vec::<Frame>::new();
-        let mut entered = self.enter(self.selection.root())?;
+        let root = self.selection.root();
+        let best_model = (root.maximized.as_split - root.estimate()).min(Bits::ZERO);
+        let mut entered = self.enter(root, best_model)?;
         loop {
             let frame = match entered {
                 Entered::Open(frame) => frame,
@@ -95,8 +132,9 @@ impl<'a> Search<'a> {
             };
             entered = match frame.children.get(frame.searched) {
                 Some(&child) => {
+                    let least_model = frame.least_model;
                     ancestors.push(frame);
-                    self.enter(child)?
+                    self.enter(child, least_model)?
                 }
                 None => Entered::Done(self.leave(frame)?),
             };
@@ -113,9 +151,11 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn enter(&mut self, top: Node) -> Result<Entered> {
+    /// `least_above` is the [`Frame::least_model`] of the node's parent.
+    fn enter(&mut self, top: Node, least_above: Bits) -> Result<Entered> {
         let bottom = self.selection.path_end(&top);
-        if self.is_hopeless(&top) {
+        let mut least_model = least_above + regret(top.maximized);
+        if self.is_hopeless(&top, least_model) {
             return Ok(Entered::Done(List::default()));
         }
         // No model within the budget reaches a node deeper than the budget.
@@ -133,17 +173,30 @@ impl<'a> Search<'a> {
         let branching = Node { place: Place { depth: bottom as u32, ..top.place }, ..top };
         let children = self.selection.children(&branching)?;
         let change = split_change(self.prior.at(bottom, top.place.name).penalty, &top, &children);
+        if bottom > top.depth() {
+            let best_children = children.iter().map(|child| child.maximized.length(Bits::ZERO));
+            let prior = self.selection.prior_at(branching.place);
+            least_model += regret(maximizing(prior, top.estimate(), best_children.sum()));
+        }
         let lists = Vec::new();
-        Ok(Entered::Open(Frame { top, depth: bottom, change, children, searched: 0, lists }))
+        Ok(Entered::Open(Frame {
+            top,
+            depth: bottom,
+            change,
+            least_model,
+            children,
+            searched: 0,
+            lists,
+        }))
     }
 
-    fn is_hopeless(&self, node: &Node) -> bool {
+    fn is_hopeless(&self, node: &Node, least_model: Bits) -> bool {
         let best_change = node.maximized.as_split - node.maximized.as_leaf;
-        let bound = match self.reach {
-            Reach::Beyond(_) => self.bounds.loosest(node.depth()),
-            Reach::Discounted => -Bits::tie_margin(0.0),
+        let is_ruled_out = match self.reach {
+            Reach::Beyond(_) => self.outlook.rules_out(node.depth(), best_change, least_model),
+            Reach::Discounted => best_change >= -Bits::tie_margin(0.0),
         };
-        best_change >= bound || node.depth() >= self.bounds.budget
+        is_ruled_out || node.depth() >= self.bounds.budget
     }
 
     fn leave(&self, frame: Frame) -> Result<List> {
@@ -151,7 +204,7 @@ impl<'a> Search<'a> {
         let children = frame.lists.iter().map(|(symbol, list)| (*symbol, list));
         let mut list = yoyo_list(frame.depth, frame.change, children, self.bounds);
         for depth in (frame.top.depth()..frame.depth).rev() {
-            let visited = || self.selection.nodes.symbol_at(frame.top.place.span, depth);
+            let visited = || self.selection.symbol_at(frame.top.place.span, depth);
             list = self.list_on_path(depth, visited, &list);
         }
         Ok(list)

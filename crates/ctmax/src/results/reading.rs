@@ -50,6 +50,12 @@ pub fn describe_counts(
     format!("{read}; depth {depth}, {} scored{ends}", numbers::symbols(scored))
 }
 
+/// Advice where full trees do not suit this alphabet, or much of the data went unscored.
+pub fn counts_advice(alphabet: &Alphabet, scored: Count, unscored: &Unscored) -> Option<String> {
+    let advice = alphabet_advice(alphabet, scored).into_iter().chain(unscored.advice());
+    advice.reduce(|first, second| first + "; " + &second)
+}
+
 /// Advice where full trees do not suit this alphabet.
 pub fn alphabet_advice(alphabet: &Alphabet, scored: Count) -> Option<String> {
     let size = alphabet.size();
@@ -98,6 +104,11 @@ impl Unscored {
         if !is_stated && depth < usual {
             self.lowered = Some([usual, depth]);
         }
+    }
+
+    /// Whether no symbols have been added.
+    pub fn is_empty(&self) -> bool {
+        self.symbols == 0
     }
 
     /// Advice where over a tenth of the symbols go unscored, or the default depth was lowered.

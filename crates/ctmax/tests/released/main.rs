@@ -28,6 +28,7 @@ mod release_2;
 mod release_3_influence;
 mod release_3_input;
 mod release_3_next;
+mod release_4_parts;
 
 fn fixture(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").join(name)
