@@ -1,0 +1,4 @@
+library(testthat)
+library(ctmax)
+
+test_check("ctmax")
