@@ -91,6 +91,12 @@ impl Data {
         ctmax::Model::from_json_for(document, &self.0).map(Model::from).map_err(exception)
     }
 
+    /// As `model_from_json`, for leaves that may name the edge.
+    fn typed_model(&self, document: &[u8], modelling: Modelling) -> PyResult<Model> {
+        let options = modelling.options().map_err(exception)?;
+        front_end::typed_model(document, &self.0, &options).map(Model::from).map_err(exception)
+    }
+
     fn warnings(&self) -> Vec<String> {
         front_end::warnings(&self.0).to_vec()
     }

@@ -161,3 +161,20 @@ def test_the_memory_limit_refuses_work():
             ctmax.top(np.random.default_rng(1).integers(0, 4, 2_000_000), depth=30)
     finally:
         ctmax.set_memory_limit(None)
+
+
+def test_an_array_is_fitted_and_scored_in_parts_under_a_limit():
+    symbols = np.random.default_rng(1).integers(0, 2, 3_000_000)
+    options = {"depth": 40, "edges": "start"}
+
+    def answers():
+        return ctmax.fit(symbols, **options), ctmax.score(symbols, leaves="0,1,$", **options)
+
+    expected = answers()
+    ctmax.set_memory_limit(1 << 25)
+    try:
+        with pytest.raises(ValueError, match="use fit or score"):
+            ctmax.top(symbols, **options)
+        assert answers() == expected
+    finally:
+        ctmax.set_memory_limit(None)

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 
 from ctmax import _native
 from ctmax._input import Input, load, parts_of, paths_of
-from ctmax._model import Document, Model, ModelList, document_bytes, load_for, read_alone
+from ctmax._model import Document, Model, ModelList, document_bytes, read_alone
 from ctmax._options import Counting, Modelling, Options, check_keywords, fitting, modelling, whole
 from ctmax._reading import Reading, reading
 from ctmax._result import Result
@@ -179,25 +179,22 @@ def score(
         model = {"leaves": leaves.split(",") if isinstance(leaves, str) else list(leaves)}
     elif model is None or leaves is not None:
         raise ValueError("give the tree as either model= or leaves=")
-    counts = _ready_counts(inputs, options)
-    if counts is None:
-        inputs = tuple(parts_of(inputs, options))
-    if counts is None and (paths := paths_of(list(inputs))):
-        ready = model._native if isinstance(model, Model) else None
-        document = b"" if isinstance(model, Model) else document_bytes(model)
-        in_its_bins = reading({**options, "for_model": ready or read_alone(document)})
-        given = (ready, document, leaves is not None)
-        return Model(_native.score_files(paths, given, in_its_bins, modelling(options)))
-    if counts is None and leaves is not None and options.get("edges"):
-        # Typed leaves name the edge, which only counts have among their symbols.
-        counts = _counted(inputs, options)
-    if counts is None:
-        data, tree = load_for(model, inputs, options)
-        return Model(data.score(tree, modelling(options)))
-    tree = (
-        model._native if isinstance(model, Model) else counts.model_from_json(document_bytes(model))
-    )
-    return Model(counts.score(tree, modelling(options)))
+    ready = model._native if isinstance(model, Model) else None
+    document = b"" if isinstance(model, Model) else document_bytes(model)
+    choices = modelling(options)
+    if (counts := _ready_counts(inputs, options)) is not None:
+        return Model(counts.score(ready or counts.model_from_json(document), choices))
+
+    are_typed = leaves is not None
+    parts = parts_of(inputs, options)
+    in_its_bins = {**options, "for_model": ready or read_alone(document)}
+    if paths := paths_of(parts):
+        given = (ready, document, are_typed)
+        return Model(_native.score_files(paths, given, reading(in_its_bins), choices))
+    data = load(parts, in_its_bins)
+    if are_typed:
+        return Model(data.score(data.typed_model(document, choices), choices))
+    return Model(data.score(ready or data.model_from_json(document), choices))
 
 
 def report(*inputs: Input | Counts, title: str | None = None, **options: Unpack[Options]) -> str:
