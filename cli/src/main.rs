@@ -18,9 +18,6 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser};
 use commands::Command;
 
-/// The deepest search recurses 255 levels, and every thread gets the stack that a main one has.
-const STACK_BYTES: usize = 8 << 20;
-
 const EXAMPLES: &str = "\
 Examples:
   ctmax fit genome.fa
@@ -87,7 +84,7 @@ fn run(cli: Cli, flags: &clap::Command) -> anyhow::Result<()> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.into())
         .use_current_thread()
-        .stack_size(STACK_BYTES)
+        .stack_size(ctmax::front_end::STACK_BYTES)
         .build_global()
         .map_err(|cause| anyhow::anyhow!("cannot start threads: {cause}; lower --threads"))?;
     cli.command.run()

@@ -2,11 +2,9 @@
 
 use std::collections::HashMap;
 use std::fmt::Display;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, mpsc};
-use std::time::Duration;
+use std::panic::resume_unwind;
 
+use ctmax::front_end::Task;
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -22,31 +20,17 @@ pub fn exception(error: ctmax::Error) -> PyErr {
     }
 }
 
-/// Each call has its own pool. That gives it its own flag to stop by, and survives `fork`.
 pub fn run<T: Send + 'static>(
     py: Python<'_>,
     threads: usize,
     work: impl FnOnce() -> ctmax::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let stop = Arc::new(AtomicBool::new(false));
-    let (sender, receiver) = mpsc::channel();
-    let flag = stop.clone();
-    let builder =
-        rayon::ThreadPoolBuilder::new().num_threads(threads.min(1024)).stack_size(8 << 20);
-    let pool =
-        builder.start_handler(move |_| ctmax::front_end::stop_when_set(flag.clone())).build();
-    let pool = pool.map_err(|cause| {
-        PyOSError::new_err(format!("cannot start threads: {cause}; lower threads"))
-    })?;
-    pool.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(work))));
-    let receiver = Mutex::new(receiver);
+    let task = Task::start(threads, work).map_err(|error| PyOSError::new_err(error.to_string()))?;
     loop {
-        if let Some(outcome) =
-            py.detach(|| receiver.lock().ok()?.recv_timeout(Duration::from_millis(50)).ok())
-        {
+        if let Some(outcome) = py.detach(|| task.poll()) {
             return outcome.unwrap_or_else(|panic| resume_unwind(panic)).map_err(exception);
         }
-        py.check_signals().inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+        py.check_signals().inspect_err(|_| task.stop())?;
     }
 }
 

@@ -2,9 +2,7 @@
 
 # Answers a question about the named arguments. Ctrl-C stops it.
 ask <- function(question, arguments = list(), ...) {
-  job <- .Call(native_start, question, in_utf8(c(arguments, list(...))))
-  on.exit(.Call(native_cancel, job))
-  reply <- .Call(native_await, job)
+  reply <- reply_to(question, in_utf8(c(arguments, list(...))))
   if (!isTRUE(getOption("ctmax.quiet"))) {
     for (note in reply[["notes"]]) {
       message(condition(paste0("ctmax: ", note, "\n"), c("ctmax_note", "message")))
@@ -17,6 +15,16 @@ ask <- function(question, arguments = list(), ...) {
     fail(reply[["error"]], kind = reply[["kind"]])
   }
   reply[["answer"]]
+}
+
+reply_to <- function(question, arguments) {
+  job <- .Call(native_start, question, arguments)
+  is_refusal <- is.list(job)
+  if (is_refusal) {
+    return(job)
+  }
+  on.exit(.Call(native_cancel, job))
+  .Call(native_await, job)
 }
 
 condition <- function(message, classes) {

@@ -5,8 +5,7 @@
 pub mod cluster;
 
 pub use ctmax_draw::DrawnNode;
-pub use ctmax_host::interrupt::watch as stop_when_set;
-pub use ctmax_host::memory;
+pub use ctmax_host::{STACK_BYTES, Task, memory};
 use ctmax_input::guess;
 pub use ctmax_input::guess::{SAMPLE, Strings, is_file_name};
 pub use ctmax_input::{

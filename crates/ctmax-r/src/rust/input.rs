@@ -138,7 +138,9 @@ impl Input<'_> {
         if let Some(paths) = self.paths() {
             Data::read(&paths, reading)
         } else if let Some(texts) = self.texts("contents") {
-            only(texts.clone()).map_or(Ok(()), |text| refuse_file_name(&text))?;
+            if let [text] = &texts[..] {
+                refuse_file_name(text)?;
+            }
             Data::from_parts(&texts, reading)
         } else if let Some(contents) = field("contents") {
             let parts = contents.items().map(|(_, part)| bytes_of(part, "x"));

@@ -2,28 +2,16 @@
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
 
-use ctmax::{Error, ErrorKind, Result};
+use ctmax::Error;
+use ctmax::front_end::Task;
 use savvy::{ExternalPointerSexp, IntoExtPtrSexp, NullSexp, Sexp, savvy};
 
 use crate::call::Call;
 use crate::value::{Value, list};
 use crate::{convert, questions};
 
-/// R looks for an interrupt this often.
-const POLL: Duration = Duration::from_millis(50);
-
-const MOST_THREADS: usize = 1024;
-const STACK_BYTES: usize = 8 << 20;
-
-struct Job {
-    stop: Arc<AtomicBool>,
-    reply: Receiver<Value>,
-}
+struct Job(Task<Value>);
 
 impl IntoExtPtrSexp for Job {}
 
@@ -45,59 +33,45 @@ fn failure(error: &Error) -> Value {
 
 /// The notes, with the `answer` or the `error` and its `kind`.
 fn reply(question: &str, call: Call) -> Value {
-    let outcome = match catch_unwind(AssertUnwindSafe(|| questions::answer(question, &call))) {
-        Ok(Ok(answer)) => list! { answer: answer },
-        Ok(Err(error)) => failure(&error),
-        Err(panic) => list! { error: bug(panic), kind: "internal" },
+    let outcome = match questions::answer(question, &call) {
+        Ok(answer) => list! { answer: answer },
+        Err(error) => failure(&error),
     };
     outcome.and(call.into_notes())
 }
 
-/// Each call has its own pool. That gives it its own flag to stop by, and survives `fork`.
-fn pool(call: &Call, stop: Arc<AtomicBool>) -> Result<rayon::ThreadPool> {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(call.whole("threads")?.unwrap_or(0).min(MOST_THREADS))
-        .stack_size(STACK_BYTES)
-        .start_handler(move |_| ctmax::front_end::stop_when_set(stop.clone()))
-        .build()
-        .map_err(|cause| {
-            Error::new(ErrorKind::Limit, format!("cannot start threads: {cause}; lower `threads`"))
-        })
-}
-
+/// The job, or the reply if it cannot start.
 #[savvy]
 fn start(question: &str, arguments: Sexp) -> savvy::Result<Sexp> {
     guarded(|| {
         let question = question.to_owned();
         let call = Call::new(convert::from_r(arguments));
-        let (sender, receiver) = mpsc::channel();
-        let job = Job { stop: Arc::default(), reply: receiver };
-        match pool(&call, job.stop.clone()) {
-            Ok(pool) => pool.spawn(move || _ = sender.send(reply(&question, call))),
-            Err(error) => _ = sender.send(failure(&error)),
+        let threads = call.whole("threads").map(Option::unwrap_or_default);
+        match threads.and_then(|threads| Task::start(threads, move || reply(&question, call))) {
+            Ok(task) => Ok(Job(task).into_external_pointer()),
+            Err(error) => convert::into_r(failure(&error)),
         }
-        Ok(job.into_external_pointer())
     })
 }
 
-fn with_job<T>(pointer: Sexp, work: impl FnOnce(&Job) -> T) -> savvy::Result<T> {
+fn with_job<T>(pointer: Sexp, work: impl FnOnce(&Task<Value>) -> T) -> savvy::Result<T> {
     let pointer = ExternalPointerSexp::try_from(pointer)?;
-    // SAFETY: the package passes only what `start` returned, which R keeps alive during the call.
+    // SAFETY: the package passes only a job that `start` returned, which R keeps alive during the call.
     let job = unsafe { pointer.cast_unchecked::<Job>().as_ref() };
-    job.map(work).ok_or_else(|| savvy::Error::new("the job is gone"))
+    job.map(|Job(task)| work(task)).ok_or_else(|| savvy::Error::new("the job is gone"))
 }
 
 /// The reply, or `NULL` if it does not come soon.
 #[savvy]
 fn poll(job: Sexp) -> savvy::Result<Sexp> {
-    guarded(|| match with_job(job, |job| job.reply.recv_timeout(POLL))? {
-        Ok(reply) => convert::into_r(reply),
-        Err(RecvTimeoutError::Timeout) => Ok(NullSexp.into()),
-        Err(RecvTimeoutError::Disconnected) => Err(savvy::Error::new("the job ended unanswered")),
+    guarded(|| match with_job(job, Task::poll)? {
+        Some(Ok(reply)) => convert::into_r(reply),
+        Some(Err(panic)) => convert::into_r(list! { error: bug(panic), kind: "internal" }),
+        None => Ok(NullSexp.into()),
     })
 }
 
 #[savvy]
 fn cancel(job: Sexp) -> savvy::Result<()> {
-    with_job(job, |job| job.stop.store(true, Ordering::Relaxed))
+    with_job(job, Task::stop)
 }

@@ -13,6 +13,7 @@ test_that("errors are conditions that name R's arguments", {
     refuses(fit(chain, depth = depth), "`depth` must be one whole number")
   }
   refuses(fit("ab", depth = 5), '`edges = "start"`', "input")
+  refuses(fit(chain, threads = -1), "`threads` must be one whole number")
   refuses(fit(chain, dpeth = 2), "unknown argument `dpeth`")
   refuses(fit(chain, column = "a"), "`column`")
   refuses(fit("genome.fa"), 'ct_file("genome.fa")')
