@@ -1,6 +1,6 @@
 //! What is known about each sequence besides its symbols: its name, weight, group and gaps.
 
-use ctmax_host::{Result, bail};
+use ctmax_host::{Result, bail, memory};
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -62,6 +62,13 @@ pub struct Records {
 }
 
 impl Records {
+    /// Drops the records, and makes room for so many unbroken ones.
+    pub fn clear_for(&mut self, records: usize) {
+        self.entries = memory::reserved_if_free(records);
+        self.fragments = memory::reserved_if_free(records);
+        self.names.clear();
+    }
+
     /// Starts a record, to which the next fragments belong.
     #[inline]
     pub fn open(&mut self, name: &str, weight: Weight, group: u32) {

@@ -182,7 +182,7 @@ impl Scoring<'_> {
             symbols: Cow::Borrowed(&sequences.symbols),
             depth,
             unit: sequences.unit(),
-            runs: Vec::with_capacity(sequences.records.fragments().len()),
+            runs: memory::reserved(sequences.records.fragments().len()),
         };
         let supplied = self.supplied_past(&scored.alphabet, depth)?;
         if supplied.is_some() {

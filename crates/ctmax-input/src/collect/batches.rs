@@ -45,9 +45,9 @@ impl FirstBatch {
 /// A record or fragment fills a batch as much as this many symbols, so short ones are bounded too.
 const SYMBOLS_AN_ENTRY: usize = 16;
 
-/// After the first batch to count, this many records and fragments fill one. They then stay in the
-/// cache, and in memory that is used again.
-const LATER_ENTRIES: usize = 1 << 15;
+/// This many records and fragments fill a batch that settles nothing. They then stay in the cache, and
+/// in memory that is used again.
+const PLAIN_ENTRIES: usize = 1 << 15;
 
 /// Among records with fewer symbols than this, memory is checked only once in so many.
 const SHORT_RECORD: usize = 256;
@@ -86,13 +86,14 @@ pub struct Batch {
 pub(crate) enum Sink<'a> {
     /// Nowhere: everything is held to the end.
     Memory,
-    Counter(Batching, &'a mut dyn FnMut(Sequences) -> Result<usize>),
+    /// Its `first` describes the batch that is being filled.
+    Counter(Batching, Spill<'a>),
     Visitor(Batching, &'a mut dyn FnMut(Batch) -> Result<()>),
 }
 
 impl<'a> Sink<'a> {
     pub fn counter(spill: Spill<'a>) -> Self {
-        Self::Counter(spill.first.batching(), spill.count)
+        Self::Counter(spill.first.batching(), spill)
     }
 
     /// What else to do when the input that is held outgrows memory.
@@ -133,13 +134,19 @@ impl<'a> Sink<'a> {
         }
     }
 
+    #[inline]
+    fn settles_nothing(&self) -> bool {
+        matches!(self, Self::Counter(_, Spill { first: FirstBatch::Plain, .. }))
+    }
+
     /// Returns how many symbols the next batch should repeat.
     fn send(&mut self, batch: Batch) -> Result<usize> {
         match self {
             Self::Memory => Ok(0),
-            Self::Counter(batching, count) => {
-                *batching = FirstBatch::Plain.batching();
-                count(batch.sequences)
+            Self::Counter(batching, spill) => {
+                spill.first = FirstBatch::Plain;
+                *batching = spill.first.batching();
+                (spill.count)(batch.sequences)
             }
             Self::Visitor(batching, visit) => visit(batch).map(|()| batching.overlap),
         }
@@ -152,23 +159,29 @@ impl Collector<'_, '_> {
         let size = self.sink.batching().unwrap_or(&COUNTING).size.min(COUNTING.size);
         let room = bytes.min((size + 2 * BETWEEN_PAUSES) as u64);
         self.symbols = Symbols::Narrow(memory::reserved(room as usize));
+        if self.options.each_line {
+            let entries =
+                if self.sink.settles_nothing() { PLAIN_ENTRIES } else { size / SYMBOLS_AN_ENTRY };
+            // A line takes two bytes at least, and is both a record and a fragment.
+            self.recorder.expect(entries.min(room as usize) / 2);
+        }
     }
 
     /// How batches are made, if one is due.
     #[inline]
     fn due(&self) -> Option<Batching> {
         let load = self.symbols.len() + SYMBOLS_AN_ENTRY * self.recorder.entries();
-        let is_full = |batching: &&Batching| load >= batching.size || self.has_many_later_entries();
+        let is_full = |batching: &&Batching| load >= batching.size || self.has_many_entries();
         let batching = self.sink.batching().filter(is_full)?;
         self.position_labels.is_none().then_some(*batching)
     }
 
     /// Each batch sorts the alphabet anew, so small batches suit only a small one.
     #[inline]
-    fn has_many_later_entries(&self) -> bool {
-        self.recorder.entries() >= LATER_ENTRIES
-            && self.summary.symbols > 0
-            && matches!((&self.sink, &self.symbols), (Sink::Counter(..), Symbols::Narrow(_)))
+    fn has_many_entries(&self) -> bool {
+        self.recorder.entries() >= PLAIN_ENTRIES
+            && self.sink.settles_nothing()
+            && matches!(self.symbols, Symbols::Narrow(_))
     }
 
     #[inline]

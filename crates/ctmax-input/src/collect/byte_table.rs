@@ -65,23 +65,35 @@ impl ByteTable {
     pub(super) fn translate(&mut self, bytes: &[u8], symbols: &mut Symbols) -> usize {
         if let Symbols::Narrow(all) = symbols
             && bytes.len() < SHORT
+            && self.translate_whole(bytes, all)
         {
-            return self.translate_short(bytes, all);
+            return bytes.len();
         }
-        self.translate_long(bytes, symbols)
+        self.translate_in_windows(bytes, symbols)
     }
 
-    /// A copy of fixed size needs no call, and no branch on the length.
+    /// Appends all of `bytes` if each is a symbol, as in most short lines. No byte waits for the last.
     #[inline(always)]
-    fn translate_short(&mut self, bytes: &[u8], symbols: &mut Vec<u8>) -> usize {
-        let done = self.translate_plainly(bytes, Translated::default());
-        let length = symbols.len() + done.symbols;
-        symbols.extend_from_slice(&self.translated[..SHORT]);
-        symbols.truncate(length);
-        done.bytes
+    fn translate_whole(&self, bytes: &[u8], symbols: &mut Vec<u8>) -> bool {
+        let entry_of = |&byte: &u8| self.entries[usize::from(byte)];
+        // In a script other than Latin most calls end here.
+        if bytes.first().map(entry_of) == Some(UNKNOWN) {
+            return false;
+        }
+        let start = symbols.len();
+        let mut all_bits = 0;
+        symbols.extend(bytes.iter().map(entry_of).map(|entry| {
+            all_bits |= entry;
+            entry as u8
+        }));
+        let are_symbols = all_bits < SKIP;
+        if !are_symbols {
+            symbols.truncate(start);
+        }
+        are_symbols
     }
 
-    fn translate_long(&mut self, bytes: &[u8], symbols: &mut Symbols) -> usize {
+    fn translate_in_windows(&mut self, bytes: &[u8], symbols: &mut Symbols) -> usize {
         let mut taken = 0;
         while bytes.get(taken).is_some_and(|&next| self.entries[usize::from(next)] != UNKNOWN) {
             let window = &bytes[taken..bytes.len().min(taken + WINDOW)];
@@ -149,7 +161,7 @@ mod tests {
     #[test]
     fn translation_equals_a_lookup_of_each_byte() {
         let mut random = Random::new(1);
-        for round in 0..600 {
+        for round in 0..1200 {
             let known = Vec::from_iter((0..8).map(|_| random.below([128, 256][round % 2]) as u8));
             let skipped =
                 [b'\n', b' ', 0xa0].map(|byte| Some(byte).filter(|byte| !known.contains(byte)));
@@ -161,8 +173,9 @@ mod tests {
                 table.learn(byte, symbol_of(byte).unwrap());
             }
             let gap = 1 + random.below(90);
+            let longest = [3 * WINDOW, SHORT][round / 4 % 2];
             let bytes =
-                Vec::from_iter((0..random.below(3 * WINDOW)).map(|_| match random.below(9000) {
+                Vec::from_iter((0..random.below(longest)).map(|_| match random.below(9000) {
                     0 => random.below(256) as u8,
                     draw if draw % gap == 0 => b"\n "[draw / gap % 2],
                     draw => known[draw % 8],

@@ -48,6 +48,11 @@ impl Recorder {
         }
     }
 
+    /// Makes room for so many records, before any is listed.
+    pub fn expect(&mut self, records: usize) {
+        self.records.clear_for(records);
+    }
+
     /// Puts the next records in a group, and returns its name.
     pub fn begin_group(&mut self, group: usize) -> &str {
         self.group = group as u32;
