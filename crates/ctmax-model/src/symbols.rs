@@ -86,6 +86,16 @@ impl Symbols {
         }
     }
 
+    /// As [`Symbols::push`] for each, but many times faster.
+    pub fn push_all(&mut self, symbols: &[u32]) {
+        let are_narrow = symbols.iter().fold(0, |bits, symbol| bits | symbol) <= u8::MAX.into();
+        match self {
+            Self::Narrow(ours) if are_narrow => ours.extend(symbols.iter().map(|&s| s as u8)),
+            Self::Narrow(_) => self.extend(symbols.iter().copied()),
+            Self::Wide(ours) => ours.extend_from_slice(symbols),
+        }
+    }
+
     /// Appends part of `other`.
     #[inline]
     pub fn extend_from(&mut self, other: &Self, range: Range<usize>) {

@@ -219,6 +219,10 @@ impl<'a, 'b> Collector<'a, 'b> {
         self.symbols.push(symbol);
     }
 
+    pub fn push_all(&mut self, symbols: &[u32]) {
+        self.symbols.push_all(symbols);
+    }
+
     /// Pushes the symbol with exactly this name, and returns its number.
     pub fn push_name(&mut self, name: &str) -> Result<u32> {
         let symbol = self.symbol(name)?;
