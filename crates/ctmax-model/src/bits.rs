@@ -1,5 +1,6 @@
 //! Code lengths. A probability p is held as −log₂ p, so a product of probabilities is a sum.
 
+use std::cell::Cell;
 use std::f64::consts::{LN_2, LOG2_E};
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
@@ -8,6 +9,34 @@ use serde::{Deserialize, Serialize};
 
 /// A probability this many bits below another adds nothing to it in a double.
 const NEGLIGIBLE_GAP: f64 = 60.0;
+
+/// Each thread remembers 2 to this power savings.
+const REMEMBERED_BITS: u32 = 11;
+
+thread_local! {
+    /// Gaps with their savings, by a hash of the gap.
+    static SAVINGS: [Cell<(f64, f64)>; 1 << REMEMBERED_BITS] =
+        const { [const { Cell::new((0.0, 1.0)) }; _] };
+}
+
+/// What a probability takes off the length of one that is `gap` bits shorter, when it is added.
+#[inline]
+fn saving(gap: f64) -> f64 {
+    (1.0 + (-gap).exp2()).log2()
+}
+
+#[inline]
+fn remembered_saving(gap: f64) -> f64 {
+    const SCRAMBLE: u64 = 0x9e37_79b9_7f4a_7c15;
+    let place = gap.to_bits().wrapping_mul(SCRAMBLE) >> (u64::BITS - REMEMBERED_BITS);
+    SAVINGS.with(|savings| {
+        let entry = &savings[place as usize];
+        if entry.get().0 != gap {
+            entry.set((gap, saving(gap)));
+        }
+        entry.get().1
+    })
+}
 
 /// A code length, −log₂ of a probability, or a difference of two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
@@ -39,10 +68,22 @@ impl Bits {
     /// The length of the sum of two probabilities.
     #[inline]
     pub fn either(self, other: Self) -> Self {
+        self.either_by(other, saving)
+    }
+
+    /// [`Bits::either`], bit for bit. It is faster where the same lengths keep coming, as they do
+    /// among a tree's many nodes with few visits.
+    #[inline]
+    pub fn either_recurring(self, other: Self) -> Self {
+        self.either_by(other, remembered_saving)
+    }
+
+    #[inline(always)]
+    fn either_by(self, other: Self, saving: impl Fn(f64) -> f64) -> Self {
         let shorter = self.0.min(other.0);
         let gap = (self.0 - other.0).abs();
         // The comparison is false for the NaN that two impossible events give.
-        Self(if gap < NEGLIGIBLE_GAP { shorter - (1.0 + (-gap).exp2()).log2() } else { shorter })
+        Self(if gap < NEGLIGIBLE_GAP { shorter - saving(gap) } else { shorter })
     }
 
     /// The length of 1 − p, accurate for p near 0 and near 1.
@@ -157,5 +198,25 @@ impl SubAssign for Bits {
 impl Sum for Bits {
     fn sum<I: Iterator<Item = Self>>(lengths: I) -> Self {
         lengths.fold(Self::ZERO, Add::add)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn a_remembered_sum_equals_a_fresh_one() {
+        let mut random = Random::new(1);
+        // These give more gaps than are remembered, and most of them several times.
+        let mut length = || match random.below(200) {
+            0 => Bits::INFINITE,
+            steps => Bits(steps as f64 * steps as f64 / 511.0),
+        };
+        for _ in 0..100_000 {
+            let (first, second) = (length(), length());
+            assert_eq!(first.either_recurring(second), first.either(second));
+        }
     }
 }

@@ -104,7 +104,7 @@ impl Fold for Pass {
         let prior = self.prior.at(bottom, None);
         let (maximized, weighted) = self.step(prior, bottom, estimate, child.children);
         let mut maximized = maximized.length(self.tie_margin(child.visits));
-        let mut weighted = weighted.length();
+        let mut weighted = weighted.recurring_length();
         if top < bottom {
             maximized = self.paths.maximized(top..bottom, estimate, maximized);
             weighted = self.paths.weighted(top..bottom, estimate, weighted);

@@ -107,7 +107,7 @@ impl Paths {
             None if is_accurate => all_split.complement(),
             None => self.priors[path].iter().rev().fold(Bits::INFINITE, stops_here_or_below),
         };
-        (stops + estimate).either(all_split + below)
+        (stops + estimate).either_recurring(all_split + below)
     }
 }
 

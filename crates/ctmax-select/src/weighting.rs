@@ -31,6 +31,12 @@ impl Weighted {
         self.as_leaf.either(self.as_split)
     }
 
+    /// The same, by [`Bits::either_recurring`].
+    #[inline(always)]
+    pub fn recurring_length(self) -> Bits {
+        self.as_leaf.either_recurring(self.as_split)
+    }
+
     /// The posterior probability that the node is a leaf, given that it is in the model (28).
     pub fn leaf_posterior(self) -> Bits {
         self.as_leaf.share_against(self.as_split)
