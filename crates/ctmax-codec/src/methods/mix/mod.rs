@@ -48,7 +48,7 @@ use crate::coding::range::Coder;
 
 /// What a split must save beyond its own cost: the usual amount, and then two others to try. The
 /// longest stage and the repeat already catch much of what a deeper leaf would.
-const SPLIT_SURCHARGES: [Bits; 3] = [Bits(64.0), Bits(8.0), Bits(1024.0)];
+const SPLIT_SURCHARGES: [Bits; 3] = [Bits(64.0), Bits(8.0), Bits(4096.0)];
 
 /// A code that is shorter by this much takes fewer bytes, however it ends.
 const CLEARLY_SHORTER: Bits = Bits(16.0);

@@ -44,6 +44,17 @@ fn a_rival_is_found_and_the_shorter_code_is_kept() {
 }
 
 #[test]
+fn a_rival_is_found_when_the_middle_is_unlike_the_rest() {
+    let block = [records(), vec![0; 1 << 16], records()].concat();
+    let alphabet = ByteCode::code(&mut Encoder::default(), &block).unwrap();
+    let ([sketch], _) = tree::sketches(&block, &alphabet, 4, [Bits(64.0)]).unwrap();
+    let settings = Settings { key_length: 1, ..Settings::for_text(&block) };
+    let poor = Choice { sketch: &sketch, settings };
+    let rival = trial::rival(&block, &alphabet, poor, [&sketch; 2]).unwrap().unwrap();
+    assert!(rival.settings.key_length > poor.settings.key_length);
+}
+
+#[test]
 fn a_block_with_a_rival_comes_back() {
     let block = records();
     let options = Options { best: true, ..Options::default() };

@@ -27,8 +27,11 @@ const LONGEST_FOR_PROFILES: usize = 1 << 18;
 /// In a shorter block, the trials for a rival would take a large part of the time.
 const SHORTEST_WITH_RIVAL: usize = 1 << 17;
 
+/// A program or a database has sections of different sorts, so a rival is tried on this many places.
+const PLACES_FOR_RIVAL: usize = 8;
+
 /// The lengths of a repeat's key that are tried beside the usual one.
-const KEY_LENGTHS: [usize; 2] = [4, 12];
+const KEY_LENGTHS: [usize; 2] = [3, 16];
 
 /// A sample has too few symbols to fill deep contexts. It flatters the shallower tree by about this
 /// share of the length.
@@ -41,18 +44,25 @@ const TABLE_DISCOUNT: f64 = 0.2;
 const WORTH_A_CHANGE: f64 = 0.001;
 const WORTH_A_PASS: f64 = 0.004;
 
-/// The middle of a block, and what is needed to code it.
+/// The middle `length` bytes of `bytes`.
+fn middle(bytes: &[u8], length: usize) -> &[u8] {
+    &bytes[(bytes.len() - length) / 2..][..length]
+}
+
+/// A sample from places evenly spread over a block that is long enough to have a rival.
+fn spread_sample(block: &[u8]) -> Vec<u8> {
+    let length = (block.len() / TRIAL_SHARE).max(SHORTEST_TRIAL);
+    let sections = block.chunks_exact(block.len() / PLACES_FOR_RIVAL);
+    sections.flat_map(|section| middle(section, length / PLACES_FOR_RIVAL)).copied().collect()
+}
+
+/// A sample of a block, and what is needed to code it.
 struct Trial<'a> {
     sample: &'a [u8],
     alphabet: &'a ByteCode,
 }
 
-impl<'a> Trial<'a> {
-    fn new(block: &'a [u8], alphabet: &'a ByteCode, longest: usize) -> Self {
-        let length = (block.len() / TRIAL_SHARE).clamp(SHORTEST_TRIAL, longest).min(block.len());
-        Self { sample: &block[(block.len() - length) / 2..][..length], alphabet }
-    }
-
+impl Trial<'_> {
     /// The code of a tree, and the depths that it gives.
     fn tree(&self, sketch: &Sketch) -> Result<(Bits, Depths)> {
         let mut encoder = Encoder::default();
@@ -76,7 +86,8 @@ impl<'a> Trial<'a> {
 /// The profile for text, unless the block has records and another codes its sample shorter.
 pub fn best_profile(block: &[u8], alphabet: &ByteCode, usual: Choice<'_>) -> Result<Profile> {
     let Some(layout) = layout::find(block) else { return Ok(Profile::Text) };
-    let trial = Trial::new(block, alphabet, LONGEST_FOR_PROFILES);
+    let length = (block.len() / TRIAL_SHARE).clamp(SHORTEST_TRIAL, LONGEST_FOR_PROFILES);
+    let trial = Trial { sample: middle(block, length.min(block.len())), alphabet };
     let (_, depths) = trial.tree(usual.sketch)?;
     let table_bits = table_bits_for(trial.sample.len());
     let profiles = [Profile::Text, Profile::Table(layout), Profile::Image(layout)];
@@ -138,7 +149,8 @@ pub fn rival<'a>(
         is_new && memory::Allowance::now().covers(choice.coding_bytes(block.len()) as f64)
     });
 
-    let trial = Trial::new(block, alphabet, usize::MAX);
+    let sample = spread_sample(block);
+    let trial = Trial { sample: &sample, alphabet };
     let times = block.len() / trial.sample.len();
     let usual_tree = trial.tree(usual.sketch)?;
     let whole_length = |choice: Choice<'_>| {
