@@ -15,6 +15,8 @@ const BLOCK: usize = 512;
 /// Entries are read this many at a time, since a read may have to wait for the write before it.
 const GROUP: usize = 8;
 
+const LINE_BYTES: usize = 64;
+
 pub(super) struct Buckets {
     /// The blocks, which hold each cell's low digits.
     entries: Vec<u16>,
@@ -43,36 +45,46 @@ impl Buckets {
     #[inline]
     pub fn deal(&mut self, cells: &[u32]) {
         let (entries, next) = (&mut self.entries[..], &mut self.next[..]);
-        in_groups(cells, |cell| {
+        for &cell in cells {
             let bucket = cell as usize / BUCKET_CELLS;
             let place = next[bucket];
             entries[place as usize] = cell as u16;
+            // The processor follows only a few streams of writes by itself.
+            memory::prefetch(entries, place as usize + LINE_BYTES / size_of::<u16>());
             next[bucket] = place + 1;
             if (place + 1).is_multiple_of(BLOCK as u32) {
                 self.full[bucket].push(place + 1 - BLOCK as u32);
                 next[bucket] = self.unused;
                 self.unused += BLOCK as u32;
+                memory::prefetch(entries, self.unused as usize);
             }
-        });
+        }
     }
 
-    /// Counts the entries of one bucket in its `cells`.
-    pub fn count<C: Cell>(&self, bucket: usize, cells: &mut [C]) {
+    fn blocks(&self, bucket: usize) -> impl Iterator<Item = &[u16]> {
         let end = self.next[bucket] as usize;
-        let full = self.full[bucket].iter().map(|&start| start as usize..start as usize + BLOCK);
-        for block in full.chain(std::iter::once(end - end % BLOCK..end)) {
-            in_groups(&self.entries[block], |cell| cells[usize::from(cell)] += C::of(1));
-        }
+        let full = self.full[bucket].iter().map(|&start| &self.entries[start as usize..][..BLOCK]);
+        full.chain([&self.entries[end - end % BLOCK..end]])
     }
 }
 
-#[inline(always)]
-fn in_groups<T: Copy>(items: &[T], mut take: impl FnMut(T)) {
-    let (groups, rest) = items.as_chunks::<GROUP>();
-    for &group in groups {
-        for item in group {
-            take(item);
+/// Counts the entries that all of `dealt` hold for one bucket, in its `cells`.
+pub(super) fn count_bucket<C: Cell>(dealt: &[Buckets], bucket: usize, cells: &mut [C]) {
+    prefetch_all(cells);
+    let mut blocks = dealt.iter().flat_map(|buckets| buckets.blocks(bucket)).peekable();
+    while let Some(block) = blocks.next() {
+        prefetch_all(blocks.peek().copied().unwrap_or_default());
+        let mut count = |cell: u16| cells[usize::from(cell)] += C::of(1);
+        let (groups, rest) = block.as_chunks::<GROUP>();
+        for &group in groups {
+            group.into_iter().for_each(&mut count);
         }
+        rest.iter().copied().for_each(count);
     }
-    rest.iter().copied().for_each(take);
+}
+
+fn prefetch_all<T>(items: &[T]) {
+    for index in (0..items.len()).step_by(LINE_BYTES / size_of::<T>()) {
+        memory::prefetch(items, index);
+    }
 }

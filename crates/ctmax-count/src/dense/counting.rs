@@ -6,7 +6,7 @@ use ctmax_host::memory;
 use ctmax_model::{Run, Scored, Symbol};
 use rayon::prelude::*;
 
-use super::buckets::{BUCKET_CELLS, Buckets};
+use super::buckets::{BUCKET_CELLS, Buckets, count_bucket};
 use super::{Cell, SMALL_TABLE};
 use crate::shares::share_out;
 
@@ -187,7 +187,7 @@ impl Indexer {
             });
             let dealt = dealt.collect::<Vec<_>>();
             cells.par_chunks_mut(BUCKET_CELLS).enumerate().for_each(|(bucket, cells)| {
-                dealt.iter().for_each(|buckets| buckets.count(bucket, cells));
+                count_bucket(&dealt, bucket, cells);
             });
         }
     }
