@@ -103,6 +103,11 @@ fn prefer_huge_pages<T>(vector: &Vec<T>) {
 #[cfg(not(target_os = "linux"))]
 fn prefer_huge_pages<T>(_: &Vec<T>) {}
 
+/// How many small items one [`prefetch`] loads.
+pub const fn in_a_cache_line<T>() -> usize {
+    64 / size_of::<T>()
+}
+
 /// Starts loading `items[index]` into the cache. An index out of range does nothing.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], index: usize) {

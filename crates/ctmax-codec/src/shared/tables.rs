@@ -45,7 +45,7 @@ const COLUMNS: usize = Column::CutBefore as usize + 1;
 /// A search compares this many words at once.
 const LANES: usize = 16;
 
-const WORDS_IN_A_CACHE_LINE: usize = 32;
+const WORDS_IN_A_CACHE_LINE: usize = memory::in_a_cache_line::<u16>();
 
 /// A huge page is 2 MiB.
 const WORDS_IN_A_HUGE_PAGE: usize = 1 << 20;

@@ -15,8 +15,6 @@ const BLOCK: usize = 512;
 /// Entries are read this many at a time, since a read may have to wait for the write before it.
 const GROUP: usize = 8;
 
-const LINE_BYTES: usize = 64;
-
 pub(super) struct Buckets {
     /// The blocks, which hold each cell's low digits.
     entries: Vec<u16>,
@@ -50,7 +48,7 @@ impl Buckets {
             let place = next[bucket];
             entries[place as usize] = cell as u16;
             // The processor follows only a few streams of writes by itself.
-            memory::prefetch(entries, place as usize + LINE_BYTES / size_of::<u16>());
+            memory::prefetch(entries, place as usize + memory::in_a_cache_line::<u16>());
             next[bucket] = place + 1;
             if (place + 1).is_multiple_of(BLOCK as u32) {
                 self.full[bucket].push(place + 1 - BLOCK as u32);
@@ -84,7 +82,7 @@ pub(super) fn count_bucket<C: Cell>(dealt: &[Buckets], bucket: usize, cells: &mu
 }
 
 fn prefetch_all<T>(items: &[T]) {
-    for index in (0..items.len()).step_by(LINE_BYTES / size_of::<T>()) {
+    for index in (0..items.len()).step_by(memory::in_a_cache_line::<T>()) {
         memory::prefetch(items, index);
     }
 }

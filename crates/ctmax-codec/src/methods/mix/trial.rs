@@ -44,6 +44,10 @@ const TABLE_DISCOUNT: f64 = 0.2;
 const WORTH_A_CHANGE: f64 = 0.001;
 const WORTH_A_PASS: f64 = 0.004;
 
+fn sample_length(block: &[u8]) -> usize {
+    (block.len() / TRIAL_SHARE).max(SHORTEST_TRIAL).min(block.len())
+}
+
 /// The middle `length` bytes of `bytes`.
 fn middle(bytes: &[u8], length: usize) -> &[u8] {
     &bytes[(bytes.len() - length) / 2..][..length]
@@ -51,9 +55,9 @@ fn middle(bytes: &[u8], length: usize) -> &[u8] {
 
 /// A sample from places evenly spread over a block that is long enough to have a rival.
 fn spread_sample(block: &[u8]) -> Vec<u8> {
-    let length = (block.len() / TRIAL_SHARE).max(SHORTEST_TRIAL);
+    let length = sample_length(block) / PLACES_FOR_RIVAL;
     let sections = block.chunks_exact(block.len() / PLACES_FOR_RIVAL);
-    sections.flat_map(|section| middle(section, length / PLACES_FOR_RIVAL)).copied().collect()
+    sections.flat_map(|section| middle(section, length)).copied().collect()
 }
 
 /// A sample of a block, and what is needed to code it.
@@ -86,8 +90,8 @@ impl Trial<'_> {
 /// The profile for text, unless the block has records and another codes its sample shorter.
 pub fn best_profile(block: &[u8], alphabet: &ByteCode, usual: Choice<'_>) -> Result<Profile> {
     let Some(layout) = layout::find(block) else { return Ok(Profile::Text) };
-    let length = (block.len() / TRIAL_SHARE).clamp(SHORTEST_TRIAL, LONGEST_FOR_PROFILES);
-    let trial = Trial { sample: middle(block, length.min(block.len())), alphabet };
+    let length = sample_length(block).min(LONGEST_FOR_PROFILES);
+    let trial = Trial { sample: middle(block, length), alphabet };
     let (_, depths) = trial.tree(usual.sketch)?;
     let table_bits = table_bits_for(trial.sample.len());
     let profiles = [Profile::Text, Profile::Table(layout), Profile::Image(layout)];
